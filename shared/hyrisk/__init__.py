@@ -1,0 +1,1 @@
+"""Risk-based inspection for hydrogen and gas assets. docs/library.md lists the public names."""

@@ -1,0 +1,1 @@
+"""Published engineering models as pure functions on arrays, with their tables in data/."""

@@ -1,0 +1,71 @@
+"""The editable assumptions. data/choices.toml holds and explains their defaults."""
+
+from functools import cache
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+from hyrisk.models.tables import table
+
+# Raise this with any change that can alter a result. The services then compute every asset again.
+MODEL_VERSION = 1
+
+
+def _rising(bounds: tuple[float, ...]) -> tuple[float, ...]:
+    if list(bounds) != sorted(bounds):
+        raise ValueError("the values must be in rising order")
+    return bounds
+
+
+T = TypeVar("T")
+Five = Annotated[tuple[T, ...], Field(min_length=5, max_length=5)]
+Positive = Annotated[float, Field(gt=0)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+Bounds = Annotated[tuple[Positive, Positive, Positive, Positive], AfterValidator(_rising)]
+SeverityIndex = Literal[0, 1, 10, 50, 100, 500, 1000, 5000]
+Effectiveness = Literal["A", "B", "C", "D", "E"]
+
+
+class Choices(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    default_target_pof_per_year: Positive
+    horizon_years: Annotated[float, Field(gt=0, le=200)]
+    severe_rate_at_minus_8_c_mm_per_year: Annotated[float, Field(ge=0)]
+    embrittlement_severity_index: Annotated[Five[SeverityIndex], AfterValidator(_rising)]
+    screening_crack_depth_mm: Positive
+    screening_crack_length_mm: Positive
+    threshold_delta_k_mpa_sqrt_m: Annotated[float, Field(ge=0)]
+    design_factor: Annotated[float, Field(gt=0, le=1)]
+    immediate_depth_fraction: Annotated[float, Field(gt=0, le=0.8)]
+    immediate_pressure_ratio: Annotated[float, Field(ge=1)]
+    immediate_damage_factor: Positive
+    pig_run_effectiveness: Effectiveness
+    rate_cut_detection_b_isolation_a: Fraction
+    default_pipe_length_m: Positive
+    price_index_since_2001: Positive
+    matrix_pof_per_year: Bounds
+    matrix_area_m2: Bounds
+    matrix_cost_usd: Bounds
+    matrix_levels: Five[Five[str]]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _over_defaults(cls, given: Any) -> Any:
+        return {**table("choices"), **given} if isinstance(given, dict) else given
+
+    @model_validator(mode="after")
+    def _crack_is_shallow(self) -> "Choices":
+        if self.screening_crack_length_mm < 2 * self.screening_crack_depth_mm:
+            raise ValueError("the screening crack must be at least twice as long as it is deep")
+        return self
+
+    def changes(self) -> dict[str, Any]:
+        """The values that differ from the defaults."""
+        defaults = vars(default_choices())
+        return {name: value for name, value in vars(self).items() if value != defaults[name]}
+
+
+@cache
+def default_choices() -> Choices:
+    return Choices.model_validate({})

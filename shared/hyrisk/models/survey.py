@@ -1,0 +1,88 @@
+"""What inspectors report: a pig run's listing, and a recorded inspection."""
+
+import datetime as dt
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from hyrisk.models.asset import FIRST_DATE, LAST_DATE, Mechanism, date_field
+from hyrisk.models.choices import Effectiveness
+from hyrisk.models.columns import Record
+from hyrisk.models.embrittlement import inspection_effectiveness
+
+
+class Located(Record):
+    """A place on the line: by odometer, or by joint and the distance from its upstream weld."""
+
+    distance_m: float | None = None
+    joint: str | None = None
+    offset_m: float | None = None
+    joint_length_m: float | None = Field(None, ge=0)
+
+
+class Feature(Located):
+    """Metal loss. A blank wall, diameter or SMYS is taken from the register."""
+
+    depth_fraction: float | None = Field(None, ge=0, le=1)
+    depth_mm: float | None = Field(None, ge=0, le=1000)
+    length_mm: float | None = Field(None, ge=0, le=1e6)
+    width_mm: float | None = Field(None, ge=0, le=1e6)
+    clock_deg: float | None = Field(None, ge=0, le=360)
+    surface: Literal["external", "internal"] | None = None
+    wall_mm: float | None = Field(None, ge=0.1, le=1000)
+    outer_diameter_mm: float | None = Field(None, ge=3, le=50_000)
+    smys_mpa: float | None = Field(None, ge=20, le=3000)
+    mop_mpa: float | None = Field(None, gt=0, le=250)
+    repaired: bool = False
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        if self.depth_fraction is None and self.depth_mm is None:
+            raise ValueError("a feature needs depth_fraction or depth_mm")
+        if self.wall_mm and self.outer_diameter_mm and self.wall_mm >= self.outer_diameter_mm / 2:
+            raise ValueError("the wall is thicker than the radius")
+        return self
+
+
+class Anomaly(Located):
+    """A dent, crack or other finding that B31G does not cover."""
+
+    description: str
+
+
+class PigRun(Record):
+    """A listing. Without a date, it can raise the risk but never lower it."""
+
+    date: dt.date | None = date_field()
+    effectiveness: Effectiveness | None = None
+    features: tuple[Feature, ...]
+    welds: tuple[Located, ...] = ()
+    anomalies: tuple[Anomaly, ...] = ()
+
+
+class Inspection(Record):
+    date: dt.date = Field(ge=FIRST_DATE, le=LAST_DATE)
+    mechanism: Mechanism
+    effectiveness: Effectiveness | None = None
+    technique: Literal["PT", "MT", "WFMT", "UT", "SWUT", "PAUT", "RT", "VT"] | None = None
+    coverage_fraction: float | None = Field(None, ge=0, le=1)
+    measured_wall_mm: float | None = Field(None, ge=0.01, le=1000)
+    cracks_found: bool | None = None
+    cracks_repaired: bool | None = None
+
+    @property
+    def grade(self) -> Effectiveness:
+        """The stated effectiveness or, for embrittlement, that of the technique and coverage."""
+        if self.effectiveness:
+            return self.effectiveness
+        if self.mechanism != "embrittlement":
+            raise ValueError("give the effectiveness, A to E")
+        if self.technique is None or self.coverage_fraction is None:
+            raise ValueError("give the effectiveness, A to E, or the technique and its coverage")
+        return inspection_effectiveness(self.technique, self.coverage_fraction)
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if self.grade != "E" and self.mechanism == "embrittlement" and self.cracks_found is None:
+            raise ValueError("an embrittlement inspection must say whether it found cracks")
+        return self
