@@ -53,7 +53,11 @@ def original_burst_mpa(
 
 
 def safe_pressure_mpa(
-    burst_mpa: Array, wall_mm: Array, outer_diameter_mm: Array, smys_mpa: Array, design_factor: float
+    burst_mpa: Array,
+    wall_mm: Array,
+    outer_diameter_mm: Array,
+    smys_mpa: Array,
+    design_factor: float,
 ) -> Array:
     """The burst pressure times the design factor, and at most the design pressure."""
     return design_factor * np.minimum(burst_mpa, barlow_mpa(smys_mpa, wall_mm, outer_diameter_mm))

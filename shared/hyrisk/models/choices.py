@@ -60,6 +60,11 @@ class Choices(BaseModel):
             raise ValueError("the screening crack must be at least twice as long as it is deep")
         return self
 
+    @property
+    def fingerprint(self) -> str:
+        """Differs whenever the same inputs could give another result."""
+        return f"{MODEL_VERSION} {self.model_dump_json()}"
+
     def changes(self) -> dict[str, Any]:
         """The values that differ from the defaults."""
         defaults = vars(default_choices())

@@ -23,7 +23,11 @@ def air_rate_m_per_cycle(delta_k: Array) -> Array:
 
 
 def design_rate_m_per_cycle(
-    delta_k: Array, stress_ratio: Array, pressure_mpa: Array, h2_fraction: Array, temperature_k: Array
+    delta_k: Array,
+    stress_ratio: Array,
+    pressure_mpa: Array,
+    h2_fraction: Array,
+    temperature_k: Array,
 ) -> Array:
     """The ASME Code Case 2938 design curve for ferritic steels, as HELPR 2.1.0 states it.
 

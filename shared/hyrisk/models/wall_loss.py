@@ -29,7 +29,11 @@ def pressure_strength_ratio(
 
 
 def thickness_strength_ratio(
-    allowable_mpa: Array, weld_efficiency: Array, min_wall_mm: Array, wall_mm: Array, flow_mpa: Array
+    allowable_mpa: Array,
+    weld_efficiency: Array,
+    min_wall_mm: Array,
+    wall_mm: Array,
+    flow_mpa: Array,
 ) -> Array:
     """The ratio by design: `min_wall_mm` is the larger of the code and the structural minimum."""
     return allowable_mpa * weld_efficiency / flow_mpa * min_wall_mm / wall_mm

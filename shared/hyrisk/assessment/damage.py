@@ -1,0 +1,78 @@
+"""The damage stage: from the register and the findings to the damage factors on a day."""
+
+from collections.abc import Mapping
+from datetime import date
+
+import numpy as np
+
+from hyrisk.assessment.evidence import Evidence
+from hyrisk.assessment.hydrogen import embrittlement_damage, fatigue_damage
+from hyrisk.assessment.notes import Notes
+from hyrisk.assessment.projection import Projection
+from hyrisk.assessment.wall import wall_cases
+from hyrisk.events.results import Findings
+from hyrisk.models.choices import Choices
+from hyrisk.models.columns import DAY, Columns
+
+
+def assess_damage(
+    fleet: Columns, findings: Mapping[int, Findings], on: date, choices: Choices, notes: Notes
+) -> tuple[Columns, Columns]:
+    """The fields of `Damage`, and the wall cases, for a completed fleet and its findings by row."""
+    evidence = {row: Evidence.on(on, found) for row, found in findings.items()}
+    day = np.full(len(fleet), on, dtype=DAY)
+    cases = wall_cases(fleet, evidence, choices, notes)
+    damage = Columns(
+        id=fleet.id,
+        site=fleet.site,
+        assessed_on=day,
+        local_wall_loss=fleet.wall_loss == "local",
+        **vars(fatigue_damage(fleet, choices, notes)),
+        **vars(embrittlement_damage(fleet, evidence, choices, notes)),
+        embrittlement_floor=np.zeros(len(fleet)),
+        immediate_repair=np.zeros(len(fleet), dtype=bool),
+        open_cracks=np.zeros(len(fleet), dtype=bool),
+        pig_run=np.full(len(fleet), None),
+    )
+    for row, known in evidence.items():
+        _apply(known, damage, row, choices, notes)
+    damage = damage.replace(**vars(Projection(damage, cases).on(day)))
+    _note_register(fleet, damage, choices, notes)
+    return damage.replace(basis=notes.column()), cases
+
+
+def _apply(known: Evidence, damage: Columns, row: int, choices: Choices, notes: Notes) -> None:
+    notes.add_to(row, "events", *known.events)
+    if known.postdated:
+        text = f"Records dated after the assessment, and not counted yet: {known.postdated}."
+        notes.add_to(row, "flags", text)
+    if runs := known.standing_runs:
+        worst = max(runs, key=lambda run: (run.immediate_features, -run.equivalent_wall_mm))
+        damage.pig_run[row] = worst
+        damage.immediate_repair[row] = worst.immediate_features > 0
+    for record in known.open_cracks:
+        damage.open_cracks[row] = True
+        brittle = record.mechanism != "fatigue" and damage.embrittlement_class[row]
+        floored = damage.embrittlement_floor if brittle else damage.fatigue
+        floored[row] = max(floored[row], choices.immediate_damage_factor)
+        notes.add_to(
+            row,
+            "flags",
+            f"Cracks found on {record.date} are not repaired. They need a fitness-for-service "
+            "assessment, which a damage factor cannot replace.",
+        )
+
+
+def _note_register(fleet: Columns, damage: Columns, choices: Choices, notes: Notes) -> None:
+    for name in ("in_service", "hydrogen_since", "wall_measured_on", "coated_on"):
+        later = fleet[name] > damage.assessed_on
+        if name != "in_service":
+            later &= fleet[name] != fleet.in_service
+        notes.add("flags", later, f"{name} is after the assessment. It is taken as just past.")
+    text = "No damage mechanism is active, so the risk is not assessed. It is not truly 0."
+    notes.add("flags", damage.total == 0, text)
+    targets = [fleet.target_df, fleet.target_pof_per_year, fleet.target_risk_m2_per_year]
+    text = f"target_pof_per_year: {choices.default_target_pof_per_year:g}"
+    notes.add("assumed", np.isnan(targets).all(axis=0), text)
+    for name, value in choices.changes().items():
+        notes.add("overrides", True, f"{name}: {value}, from the settings")

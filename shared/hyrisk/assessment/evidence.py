@@ -1,0 +1,137 @@
+"""Reads one asset's findings, in date order, into the inputs of the damage factors."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import groupby
+from typing import NamedTuple
+
+from hyrisk.events.results import Findings, RunSummary
+from hyrisk.models.asset import Mechanism
+from hyrisk.models.survey import Inspection
+
+Counts = tuple[int, ...]  # Of the grades A, B, C and D.
+
+
+class Reading(NamedTuple):
+    measured_on: date
+    wall_mm: float
+
+
+def _count(grades: Iterable[str]) -> Counts:
+    return tuple(map(list(grades).count, "ABCD"))
+
+
+def _is_trusted(run: RunSummary) -> bool:
+    return not run.date_assumed and run.effectiveness != "E"
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The findings known on the day of the assessment."""
+
+    inspections: Sequence[Inspection]
+    run_days: Sequence[Sequence[RunSummary]]  # Runs of one day stand together, as parts of one.
+    events: Sequence[str]
+    postdated: int
+
+    @classmethod
+    def on(cls, day: date, findings: Findings) -> "Evidence":
+        runs = [run for run in findings.runs if run.date <= day or run.date_assumed]
+        records = [(name, record) for name, record in findings.inspections if record.date <= day]
+        events = [run.event for run in runs] + [name for name, _ in records]
+        return cls(
+            inspections=[record for _, record in records],
+            run_days=[list(group) for _, group in groupby(runs, key=lambda run: run.date)],
+            events=events,
+            postdated=len(findings.runs) + len(findings.inspections) - len(events),
+        )
+
+    def _depths(self) -> range:
+        """How many run days to count: all, then one fewer for each that may not lower the risk."""
+        depth = len(self.run_days)
+        while depth and any(
+            run.immediate_features or not _is_trusted(run) for run in self.run_days[depth - 1]
+        ):
+            depth -= 1
+        return range(len(self.run_days), depth - 1, -1)
+
+    @property
+    def standing_runs(self) -> list[RunSummary]:
+        """The runs that no later run has superseded: those from the latest trusted day on."""
+        trusted = [i for i, runs in enumerate(self.run_days) if all(map(_is_trusted, runs))]
+        return [run for runs in self.run_days[max(trusted, default=0) :] for run in runs]
+
+    @property
+    def floored_mechanisms(self) -> set[Mechanism]:
+        runs = [run for depth in self._depths() if depth for run in self.run_days[depth - 1]]
+        return {mechanism for run in runs for mechanism in run.immediate_mechanisms}
+
+    def _measured_walls(self, register: Reading) -> list[Reading]:
+        """The last trusted reading, then any thinner one from a later ineffective inspection."""
+        trusted = [register]
+        doubtful: list[Reading] = []
+        for record in self.inspections:
+            if record.measured_wall_mm is not None:
+                reading = Reading(record.date, min(record.measured_wall_mm, register.wall_mm))
+                (doubtful if record.grade == "E" else trusted).append(reading)
+        last = max(trusted, key=lambda reading: (reading.measured_on, -reading.wall_mm))
+        thinner = [reading for reading in doubtful if reading.wall_mm < last.wall_mm]
+        return [last, *(reading for reading in thinner if reading.measured_on >= last.measured_on)]
+
+    def wall_readings(
+        self, mechanism: Mechanism, register: Reading
+    ) -> list[tuple[Reading, Counts]]:
+        """The readings that stand, each with its inspection credit. The worst of them governs.
+
+        A pig run supersedes an older reading, unless that one is thinner. A later spot reading
+        does not supersede a run, since it need not be at the weakest feature. A run that lists an
+        immediate repair, or is not trusted, also leaves standing all that stood without it.
+        """
+        grades = [record.grade for record in self.inspections if record.mechanism == mechanism]
+        measured = self._measured_walls(register)
+        standing: list[tuple[Reading, Counts]] = []
+        for depth in self._depths():
+            days = self.run_days[:depth]
+            credited = [runs for runs in days if all(map(_is_trusted, runs))]
+            counts = _count([*grades, *(max(r.effectiveness for r in runs) for runs in credited)])
+            readings = measured
+            if days:
+                run = Reading(days[-1][0].date, min(r.equivalent_wall_mm for r in days[-1]))
+                readings = [run] + [
+                    reading
+                    for reading in measured
+                    if reading.measured_on >= run.measured_on or reading.wall_mm < run.wall_mm
+                ]
+            standing += [(reading, counts) for reading in readings]
+        return standing
+
+    @property
+    def open_cracks(self) -> list[Inspection]:
+        """The inspections that found cracks with no repair of that mechanism recorded since."""
+        repaired = {r.mechanism: r.date for r in self.inspections if r.cracks_repaired}
+        return [
+            record
+            for record in self.inspections
+            if record.cracks_found and record.date > repaired.get(record.mechanism, date.min)
+        ]
+
+    @property
+    def cracking_confirmed(self) -> bool:
+        return any(
+            (record.cracks_found or record.cracks_repaired) and record.mechanism != "fatigue"
+            for record in self.inspections
+        )
+
+    def embrittlement_credit(self, hydrogen_since: date) -> tuple[Counts, date]:
+        """Steps 4 and 5: the inspections that count, and the day from which age counts."""
+        unrepaired = self.open_cracks
+        credited = [
+            record
+            for record in self.inspections
+            if record.mechanism == "embrittlement"
+            and record.date >= hydrogen_since
+            and record not in unrepaired
+        ]
+        restarts = [record.date for record in credited if record.grade in "ABC"]
+        return _count(r.grade for r in credited), max(restarts, default=hydrogen_since)

@@ -1,0 +1,50 @@
+"""Collects, for each asset, the events, assumptions, overrides and flags behind its result."""
+
+from collections import defaultdict
+from typing import Literal
+
+import numpy as np
+
+from hyrisk.events.results import Basis
+from hyrisk.models.choices import MODEL_VERSION
+from hyrisk.models.columns import objects
+from hyrisk.models.tables import Array
+
+Heading = Literal["events", "assumed", "overrides", "flags"]
+
+
+class Notes:
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._common: list[tuple[Heading, str]] = []
+        self._masks: list[Array] = []
+        self._single: dict[int, list[tuple[Heading, str]]] = defaultdict(list)
+
+    def add(self, heading: Heading, rows: Array | np.bool_ | bool, text: str) -> None:
+        """Note the same text for all the rows of a mask."""
+        if np.any(rows):
+            self._common.append((heading, text))
+            self._masks.append(np.broadcast_to(rows, self._count))
+
+    def add_to(self, row: int, heading: Heading, *texts: str) -> None:
+        self._single[row] += [(heading, text) for text in texts]
+
+    def column(self) -> Array:
+        """A `Basis` for each asset. Assets with the same notes share one, to save time and room."""
+        masks = np.array([*self._masks, np.ones(self._count, dtype=bool)])
+        packed = np.ascontiguousarray(np.packbits(masks, axis=0).T)
+        patterns = packed.view(f"S{packed.shape[1]}").ravel().tolist()
+
+        def basis(row: int, extra: list[tuple[Heading, str]]) -> Basis:
+            made = Basis(model_version=MODEL_VERSION, events=[], assumed=[], overrides=[], flags=[])
+            common = [self._common[index] for index in np.flatnonzero(masks[:-1, row])]
+            for heading, text in dict.fromkeys(extra + common):
+                made[heading].append(text)
+            return made
+
+        example = dict(zip(patterns, range(self._count), strict=True))
+        shared = {pattern: basis(row, []) for pattern, row in example.items()}
+        column = objects(map(shared.__getitem__, patterns))
+        for row, extra in self._single.items():
+            column[row] = basis(row, extra)
+        return column

@@ -1,0 +1,77 @@
+"""The whole assessment in one call, with no server."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from hyrisk.assessment.damage import assess_damage
+from hyrisk.assessment.defaults import complete
+from hyrisk.assessment.history import History
+from hyrisk.assessment.notes import Notes
+from hyrisk.assessment.outcome import Assessment
+from hyrisk.assessment.plan import make_plan
+from hyrisk.assessment.registration import Registration
+from hyrisk.assessment.risk import assess_risk
+from hyrisk.errors import InputError, warn
+from hyrisk.events.envelope import Event, content_digest
+from hyrisk.events.inputs import Register
+from hyrisk.models.asset import Asset
+from hyrisk.models.choices import Choices, default_choices
+from hyrisk.models.columns import Columns
+from hyrisk.models.risk import ranking
+
+
+def assess(
+    register: Columns,
+    on: date,
+    events: Iterable[Event[Any]] = (),
+    choices: Choices | None = None,
+) -> Assessment:
+    """Assess a register on a day, highest risk first. The events count as sent after it."""
+    choices = choices or default_choices()
+    updates: list[Event[Register]] = []
+    histories: dict[str, History] = defaultdict(History)
+    for event in _once_each(events):
+        if isinstance(event.data, Register):
+            updates.append(event)
+        else:
+            histories[event.key].add(event)
+    register = _updated(register, updates) if updates else register
+
+    notes = Notes(len(register))
+    fleet = complete(register, choices, notes)
+    rows = {name: row for row, name in enumerate(fleet.id) if name in histories}
+    for name in sorted(histories.keys() - rows.keys()):
+        warn(f"events name the asset {name!r}, which is not in the register. They do not count")
+    findings = {row: histories[name].findings(fleet, row, choices) for name, row in rows.items()}
+    damage, cases = assess_damage(fleet, findings, on, choices, notes)
+    risk = assess_risk(fleet, damage, choices)
+    plan = make_plan(fleet, damage, cases, risk, choices)
+    return Assessment(damage, risk, plan).take(ranking(risk.risk_m2_per_year, fleet.id))
+
+
+def _once_each(events: Iterable[Event[Any]]) -> Iterable[Event[Any]]:
+    seen: dict[str, str] = {}
+    for event in events:
+        content = content_digest(event.data, event.subject)
+        if event.identity not in seen:
+            seen[event.identity] = content
+            yield event
+        elif seen[event.identity] != content:
+            raise InputError(f"two events have the id {event.id!r} but not the same content")
+
+
+def _updated(register: Columns, updates: Sequence[Event[Register]]) -> Columns:
+    sites = {name: site or name for name, site in zip(register.id, register.site, strict=True)}
+    known: dict[str, Registration] = {}
+    latest: dict[str, Asset] = {}
+    for event in updates:
+        for asset in event.data.assets:
+            first = Registration(site=sites.get(asset.id, asset.home))
+            if known.setdefault(asset.id, first).accept(asset, event.time):
+                latest[asset.id] = asset
+    kept = np.array([name not in latest for name in register.id], dtype=bool)
+    return register.take(kept).concat(Columns.of(Asset, list(latest.values())))

@@ -1,0 +1,71 @@
+"""The finished assessment, and the object that `assess` prints and the API serves for an asset."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hyrisk.events.results import Damage, Plan, PlanMade, Risk
+from hyrisk.models.asset import MECHANISMS
+from hyrisk.models.columns import Columns, objects
+from hyrisk.models.tables import Array
+
+_COSTS = ("repair_usd", "surroundings_usd", "production_usd", "injury_usd")
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """The fields of `Damage`, `Risk` and `Plan` as columns, with a row an asset."""
+
+    damage: Columns
+    risk: Columns
+    plan: Columns
+
+    @classmethod
+    def of(cls, plans: Sequence[PlanMade]) -> "Assessment":
+        return cls(
+            Columns.of(Damage, [made.damage for made in plans]),
+            Columns.of(Risk, [made.risk for made in plans]),
+            Columns.of(Plan, [made.plan for made in plans]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.damage)
+
+    def take(self, rows: Array | slice) -> "Assessment":
+        return Assessment(self.damage.take(rows), self.risk.take(rows), self.plan.take(rows))
+
+    def assets(self) -> list[dict[str, Any]]:
+        """Plain JSON values, as docs/results.md describes them. Treat them as read-only."""
+        d, r, p = self.damage, self.risk, self.plan
+        return Columns(
+            **vars(d.only("id", "site")),
+            assessed_on=_iso(d.assessed_on),
+            damage_factors=objects(d.only(*MECHANISMS, "total").rows()),
+            **vars(d.only("faf_class", "faf_source", "delta_k_mpa_sqrt_m", "embrittlement_class")),
+            **vars(r.only("pof_per_year", "consequence_m2", "risk_m2_per_year")),
+            **vars(r.only("matrix_cell", "risk_level")),
+            **vars(r.only("consequence_usd", "risk_usd_per_year", "cost_matrix_cell")),
+            costs=_costs(r),
+            inspection_due=_iso(p.inspection_due),
+            **vars(p.only("due_reason", "due_target", "driver")),
+            immediate_repair=d.immediate_repair,
+            pig_run=objects(
+                run and run.model_dump(mode="json", exclude={"assumed", "flags"})
+                for run in d.pig_run
+            ),
+            basis=d.basis,
+        ).rows()
+
+
+def _costs(risk: Columns) -> Array:
+    priced = ~np.isnan(risk.consequence_usd)
+    costs = np.full(len(risk), None)
+    costs[priced] = objects(risk.only(*_COSTS).take(priced).rows())
+    return costs
+
+
+def _iso(days: Array) -> Array:
+    distinct, index = np.unique(days, return_inverse=True)
+    return objects(day and day.isoformat() for day in distinct.tolist())[index]

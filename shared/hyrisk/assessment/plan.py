@@ -1,0 +1,70 @@
+"""The plan stage: the first day on which an asset reaches one of its targets, and why."""
+
+import numpy as np
+
+from hyrisk.assessment.projection import Projection
+from hyrisk.models.asset import MECHANISMS
+from hyrisk.models.choices import Choices
+from hyrisk.models.columns import DAYS_PER_YEAR, Columns
+from hyrisk.models.planning import first_day_reached
+from hyrisk.models.tables import Array
+
+_TARGETS = ("target_df", "target_pof_per_year", "target_risk_m2_per_year")
+_REASONS = (
+    "immediate_repair",
+    "open_cracks",
+    "target_exceeded",
+    "target_reached",
+    "beyond_horizon",
+)
+
+
+def make_plan(
+    fleet: Columns, damage: Columns, cases: Columns, risk: Columns, choices: Choices
+) -> Columns:
+    """The fields of `Plan`. Of the fleet it reads the targets alone."""
+    untargeted = np.isnan([fleet[name] for name in _TARGETS]).all(axis=0)
+    pof = np.where(untargeted, choices.default_target_pof_per_year, fleet.target_pof_per_year)
+    pof_for_risk = fleet.target_risk_m2_per_year / risk.consequence_m2
+    # Each target as a limit on a damage factor. A blank is NaN, which nothing reaches.
+    scale = risk.pof_per_damage_factor
+    limits = np.array([fleet.target_df, pof / scale, pof_for_risk / scale])
+
+    projection, today = Projection(damage, cases), damage.assessed_on
+    horizon = round(choices.horizon_years * DAYS_PER_YEAR)
+    exceeded = _reached(damage, limits).any(axis=0)
+    now = damage.immediate_repair | damage.open_cracks | exceeded
+    ahead = ~now & _reached(projection.on(today + horizon), limits).any(axis=0)
+
+    part, start, part_limits = projection.take(ahead), today[ahead], limits[:, ahead]
+    days = np.zeros(len(damage), dtype=int)
+    days[ahead] = first_day_reached(
+        lambda day: np.logical_or.reduce(_reached(part.on(start + day), part_limits)),
+        len(start),
+        horizon,
+    )
+
+    then = projection.on(today + days)
+    reached = _reached(then, limits)
+    shares = np.array([then[name] for name in MECHANISMS])
+    shares[MECHANISMS.index("fatigue"), reached[0]] = 0  # target_df is not a limit on fatigue.
+    conditions = [damage.immediate_repair, damage.open_cracks, exceeded, ahead, np.ones_like(ahead)]
+    return Columns(
+        inspection_due=np.where(now | ahead, today + days, np.datetime64("NaT", "D")),
+        due_reason=_first(_REASONS, np.array(conditions)),
+        due_target=_first(_TARGETS, reached),
+        driver=_first(MECHANISMS, (shares == shares.max(axis=0)) & (shares > 0)),
+    )
+
+
+def _reached(factors: Columns, limits: Array) -> Array:
+    """A row a target."""
+    wall = np.maximum(factors.external_corrosion, factors.thinning)
+    inspectable = np.maximum(wall, factors.embrittlement)
+    return np.array([inspectable, factors.total, factors.total]) >= limits
+
+
+def _first(names: tuple[str, ...], holds: Array) -> Array:
+    """For each asset, the name of the first row that holds, or None."""
+    row = np.where(holds.any(axis=0), holds.argmax(axis=0), -1)
+    return np.array([*names, None], dtype=object)[row]

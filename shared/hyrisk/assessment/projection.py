@@ -1,0 +1,61 @@
+"""The damage factors of a fleet on any day, with no further inspection."""
+
+import numpy as np
+
+from hyrisk.models import cracking, wall_loss
+from hyrisk.models.columns import Columns, years_between
+from hyrisk.models.risk import total_damage_factor
+from hyrisk.models.tables import Array
+
+_PARAMETERS = (
+    "fatigue",
+    "local_wall_loss",
+    "embrittlement_base",
+    "embrittlement_since",
+    "embrittlement_monitoring",
+    "embrittlement_floor",
+)
+
+
+class Projection:
+    """Built from the fields of `Damage`, and those of `WallCase` with their `owner` rows."""
+
+    def __init__(self, damage: Columns, cases: Columns) -> None:
+        self._damage = damage.only(*_PARAMETERS)
+        self._cases = cases
+        self._states = np.array([cases.state_1, cases.state_2, cases.state_3]).T
+        self._slot = cases.owner + len(damage) * (cases.mechanism == "thinning")
+
+    def take(self, rows: Array) -> "Projection":
+        """The projection of the assets in a mask."""
+        cases = self._cases.take(rows[self._cases.owner])
+        owner = (np.cumsum(rows) - 1)[cases.owner]
+        return Projection(self._damage.take(rows), cases.replace(owner=owner))
+
+    def on(self, days: Array) -> Columns:
+        """Each mechanism's factor and the total, on a day for each asset."""
+        d, c = self._damage, self._cases
+        case_days = days[c.owner]
+        exposure_years = wall_loss.exposure_years(
+            years_between(c.measured_on, case_days),
+            years_between(c.coated_on, case_days),
+            c.coating_life_years,
+        )
+        lost = c.rate_mm_per_year * exposure_years / c.wall_mm
+        base = wall_loss.base_damage_factor(lost, c.strength_ratio, self._states)
+        worst = np.zeros(2 * len(d))
+        np.maximum.at(worst, self._slot, np.maximum(base * c.adjustment, c.floor))
+        external, thinning = worst.reshape(2, -1)
+        aged = cracking.aged_damage_factor(
+            d.embrittlement_base,
+            years_between(d.embrittlement_since, days),
+            d.embrittlement_monitoring,
+        )
+        brittle = np.maximum(aged, d.embrittlement_floor)
+        return Columns(
+            external_corrosion=external,
+            thinning=thinning,
+            fatigue=d.fatigue,
+            embrittlement=brittle,
+            total=total_damage_factor(external, thinning, brittle, d.fatigue, d.local_wall_loss),
+        )

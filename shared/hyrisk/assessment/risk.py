@@ -1,0 +1,66 @@
+"""The risk stage: from the damage factor to probability, consequence, risk and matrix cell."""
+
+import numpy as np
+
+from hyrisk.models import consequence, financial, risk
+from hyrisk.models.choices import Choices
+from hyrisk.models.columns import Columns
+from hyrisk.models.components import component_data, hole_average
+from hyrisk.models.tables import Array
+
+
+def assess_risk(fleet: Columns, damage: Columns, choices: Choices) -> Columns:
+    """The fields of `Risk` for a completed fleet."""
+    component = component_data(fleet.kind, fleet.outer_diameter_mm)
+    per_damage_factor = component.gff.sum(axis=1) * risk.management_factor(fleet.management_score)
+    pof = per_damage_factor * damage.total
+    damage_m2, injury_m2 = (hole_average(area, component.gff) for area in _areas(fleet, choices))
+    area_m2 = np.maximum(damage_m2, injury_m2)
+
+    index = choices.price_index_since_2001
+    surroundings = financial.surroundings_usd(damage_m2, fleet.equipment_usd_per_m2)
+    repair_2001_usd = hole_average(component.cost, component.gff)
+    outage_days = hole_average(component.outage, component.gff)
+    costs = {
+        "repair_usd": financial.repair_usd(repair_2001_usd, fleet.material_cost_factor, index),
+        "surroundings_usd": surroundings,
+        "production_usd": financial.production_usd(
+            outage_days, surroundings, fleet.production_usd_per_day, index
+        ),
+        "injury_usd": financial.injury_usd(injury_m2, fleet.people_per_m2, fleet.injury_usd),
+    }
+    cost_usd = np.sum(list(costs.values()), axis=0)
+
+    likelihood = risk.category(pof, choices.matrix_pof_per_year)
+    severity = risk.category(area_m2, choices.matrix_area_m2)
+    cost_cell = risk.matrix_cell(likelihood, risk.category(cost_usd, choices.matrix_cost_usd))
+    cost_cell[np.isnan(cost_usd)] = None
+    return Columns(
+        pof_per_damage_factor=per_damage_factor,
+        pof_per_year=pof,
+        damage_area_m2=damage_m2,
+        injury_area_m2=injury_m2,
+        consequence_m2=area_m2,
+        risk_m2_per_year=pof * area_m2,
+        matrix_cell=risk.matrix_cell(likelihood, severity),
+        risk_level=np.array(choices.matrix_levels, dtype=object)[likelihood, severity],
+        **costs,
+        consequence_usd=cost_usd,
+        risk_usd_per_year=pof * cost_usd,
+        cost_matrix_cell=cost_cell,
+    )
+
+
+def _areas(f: Columns, choices: Choices) -> tuple[Array, Array]:
+    gas = consequence.mix(
+        f.h2_fraction,
+        f.fluid,
+        f.pressure_mpa + consequence.ATMOSPHERE_MPA,
+        f.temperature_c + consequence.ZERO_C_IN_K,
+    )
+    contents_kg = np.where(np.isnan(f.contents_kg), gas.density_kg_m3 * f.volume_m3, f.contents_kg)
+    inventory_kg = np.where(np.isnan(f.inventory_kg), contents_kg, f.inventory_kg)
+    cut_b_a = choices.rate_cut_detection_b_isolation_a
+    control = consequence.controls(f.detection, f.isolation, cut_b_a)
+    leak = consequence.release(gas, f.inside_diameter_mm, contents_kg, inventory_kg, control)
+    return consequence.areas_m2(gas, leak, consequence.mitigation_cut(f.mitigation))

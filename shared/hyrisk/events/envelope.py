@@ -1,0 +1,136 @@
+"""The CloudEvents envelope, and the list of event types."""
+
+import hashlib
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from functools import cache
+from typing import Annotated, Any, Generic, Literal, TypeVar
+
+from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field, ValidationError
+from pydantic_core import from_json
+
+from hyrisk.errors import InputError, describe
+from hyrisk.events import inputs, results
+from hyrisk.models.asset import NAME_PATTERN, Name
+from hyrisk.models.columns import Record
+from hyrisk.models.survey import Inspection, PigRun
+
+P = TypeVar("P", bound=Record)
+CLOCK_TOLERANCE = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class EventType:
+    name: str
+    topic: str  # The stream that carries it within a partition.
+    is_input: bool = False
+
+
+TYPES: dict[type[Record], EventType] = {
+    inputs.Register: EventType("hyrisk.register.submitted.v1", "intake", is_input=True),
+    PigRun: EventType("hyrisk.ili.reported.v1", "inspections", is_input=True),
+    Inspection: EventType("hyrisk.inspection.recorded.v1", "inspections", is_input=True),
+    inputs.Withdrawal: EventType("hyrisk.record.withdrawn.v1", "inspections", is_input=True),
+    results.DateReached: EventType("hyrisk.date.reached.v1", "date"),
+    results.AssetRegistered: EventType("hyrisk.asset.registered.v1", "register"),
+    results.Findings: EventType("hyrisk.findings.updated.v1", "findings"),
+    results.DamageAssessed: EventType("hyrisk.damage.assessed.v1", "damage"),
+    results.RiskAssessed: EventType("hyrisk.risk.assessed.v1", "risk"),
+    results.PlanMade: EventType("hyrisk.plan.made.v1", "plan"),
+}
+INPUTS = tuple(payload for payload, kind in TYPES.items() if kind.is_input)
+_PAYLOADS = {kind.name: payload for payload, kind in TYPES.items()}
+
+
+class Event(BaseModel, Generic[P]):
+    """Extension attributes other than the two below are allowed, and not kept."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    specversion: Literal["1.0"]
+    id: str = Field(min_length=1, max_length=500)
+    source: str = Field(pattern=NAME_PATTERN)
+    type: str
+    time: Annotated[AwareDatetime, AfterValidator(lambda time: time.astimezone(UTC))]
+    subject: Name | None = None
+    causationid: str | None = None  # Of a result: the input event that last changed it.
+    revision: int | None = None  # Of a result: rises with each one for the same type and subject.
+    data: P
+
+    @property
+    def key(self) -> str:
+        """The subject, or "" for an event that has none."""
+        return self.subject or ""
+
+    @property
+    def identity(self) -> str:
+        """Two events with the same identity are the same event."""
+        return f"{self.source}\t{self.id}"
+
+    def to_json(self) -> str:
+        # A blank input is left out to save room; a result states each unknown as null.
+        return self.model_dump_json(exclude_defaults=True)
+
+
+@cache
+def _envelope(payload: type[Record]) -> Any:
+    return Event[payload]  # type: ignore[valid-type]
+
+
+def digest(text: str) -> str:
+    return hashlib.blake2b(text.encode(), digest_size=12).hexdigest()
+
+
+def content_digest(data: Record, subject: str | None) -> str:
+    content = data.model_dump_json(exclude_defaults=True)
+    return digest(f"{TYPES[type(data)].name}\t{subject}\t{content}")
+
+
+def make_event(
+    data: P, subject: str | None, source: str, time: datetime, **attributes: Any
+) -> Event[P]:
+    """Wrap a payload. Without an `id` it takes one from its content, so a repeat is harmless."""
+    name = TYPES[type(data)].name
+    if "id" not in attributes:
+        attributes["id"] = f"{name.split('.')[1]}-{content_digest(data, subject)}"
+    return _envelope(type(data))(
+        specversion="1.0",
+        source=source,
+        type=name,
+        time=time,
+        subject=subject,
+        data=data,
+        **attributes,
+    )
+
+
+def load_json(text: bytes | str) -> Any:
+    try:
+        return from_json(text, allow_inf_nan=False)
+    except ValueError as error:
+        raise InputError(f"it is not JSON in UTF-8: {error}") from None
+
+
+def parse_event(value: Any, *, as_input: bool) -> Event[Any]:
+    """Check one decoded event. `as_input` admits only what an outside program may send."""
+    if not isinstance(value, dict):
+        raise InputError("an event must be a JSON object")
+    name = value.get("type")
+    payload = _PAYLOADS.get(name) if isinstance(name, str) else None
+    if payload is None or (as_input and payload not in INPUTS):
+        known = ", ".join(TYPES[payload].name for payload in INPUTS)
+        raise InputError(f"type: {name!r} is not one of {known}")
+    if as_input:
+        value = {**value, "revision": None, "causationid": None}
+    try:
+        event: Event[Any] = _envelope(payload).model_validate(value)
+    except ValidationError as error:
+        raise InputError(describe(error)) from None
+    except OverflowError:
+        raise InputError("time: it is out of range") from None
+    if payload is inputs.Register:
+        if event.time > datetime.now(UTC) + CLOCK_TOLERANCE:
+            raise InputError("time: a register from the future would hide every later one")
+    elif payload in INPUTS and not event.subject:
+        raise InputError("subject: the event must name its asset")
+    return event
