@@ -1,0 +1,1 @@
+"""Delivery, retries, state and health, written once. The only code that knows Redis."""

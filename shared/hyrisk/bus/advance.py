@@ -1,0 +1,107 @@
+"""Runs a service's step, with the rules that hold for every service. No I/O."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
+from functools import cache
+from typing import Any, Generic, Literal
+
+from pydantic import BaseModel
+
+from hyrisk.bus.service import Outcome, S, Service
+from hyrisk.errors import InputError
+from hyrisk.events.envelope import TYPES, Event, content_digest, make_event
+
+
+class Stored(BaseModel, Generic[S]):
+    """All that is kept for one service and subject."""
+
+    format: Literal[1]
+    state: S | None = None
+    received: dict[str, int] = {}  # By event type: the last revision that was taken.
+    published: dict[str, tuple[int, str]] = {}  # By event type: the last revision and its digest.
+
+
+@cache
+def stored_type(state: type[S]) -> type[Stored[S]]:
+    return Stored[state]  # type: ignore[valid-type]
+
+
+@dataclass
+class Snapshot:
+    """What was read from the server for one batch."""
+
+    records: Mapping[str, bytes]
+    seen: Mapping[str, str] = field(default_factory=dict)  # Content digests, by event identity.
+    today: date | None = None
+    date_event: str | None = None
+
+
+@dataclass
+class Changes:
+    """What is to be written for it."""
+
+    outcome: Outcome[Any]
+    records: dict[str, bytes] = field(default_factory=dict)
+    events: list[tuple[str | None, Event[Any]]] = field(default_factory=list)  # With their sites.
+    seen: dict[str, str] = field(default_factory=dict)
+
+
+def advance(service: Service[S], before: Snapshot, events: Sequence[Event[Any]]) -> Changes:
+    model = stored_type(service.state)
+    records = {key: model.model_validate_json(raw) for key, raw in before.records.items()}
+
+    def record(key: str) -> Stored[S]:
+        if key not in records:
+            records[key] = model(format=1)
+        return records[key]
+
+    fresh: list[Event[Any]] = []
+    seen: dict[str, str] = {}
+    for event in events:
+        if event.revision is not None:
+            if event.revision <= record(event.key).received.get(event.type, 0):
+                continue
+            record(event.key).received[event.type] = event.revision
+        elif service.is_intake and TYPES[type(event.data)].is_input:
+            content = content_digest(event.data, event.subject)
+            earlier = seen.get(event.identity) or before.seen.get(event.identity)
+            if earlier == content:
+                continue
+            if earlier:
+                raise InputError(f"the id {event.id!r} was used before, for other content")
+            seen[event.identity] = content
+        fresh.append(event)
+
+    states = {key: kept.state for key, kept in records.items() if kept.state is not None}
+    outcome = service.step(states, fresh, before.today)
+    changes = Changes(outcome, events=list(outcome.forwarded), seen=seen)
+    for event in outcome.held:
+        del seen[event.identity]  # It will pass through here again.
+    for key, state in outcome.states.items():
+        record(key).state = state
+
+    causes = {event.key: event.causationid or event.id for event in fresh}
+    now = datetime.now(UTC)
+    for result in outcome.results:
+        key, kind = result.subject or "", TYPES[type(result.data)]
+        content = content_digest(result.data, result.subject)
+        revision, previous = record(key).published.get(kind.name, (0, ""))
+        if content != previous:
+            record(key).published[kind.name] = (revision + 1, content)
+            event = make_event(
+                result.data,
+                result.subject,
+                f"hyrisk/{service.name}",
+                now,
+                id=f"{kind.topic}/{key}/{revision + 1}",
+                revision=revision + 1,
+                causationid=result.cause or causes.get(key, before.date_event),
+            )
+            changes.events.append((result.site, event))
+
+    for key, kept in records.items():
+        raw = kept.model_dump_json(exclude_defaults=True).encode()
+        if raw != before.records.get(key):
+            changes.records[key] = raw
+    return changes

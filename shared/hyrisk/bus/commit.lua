@@ -1,0 +1,34 @@
+#!lua
+-- Acknowledges input, writes state and publishes results as one step.
+--
+-- KEYS[1] is the service's meta hash, and ARGV[1] the version at which it was read. The rest of
+-- ARGV is a list of commands, each as: name, index into KEYS, number of arguments, arguments.
+-- Returns 0, having done nothing, if the version has moved on.
+if (redis.call('HGET', KEYS[1], 'version') or '0') ~= ARGV[1] then
+  return 0
+end
+
+-- Puts the events that were held for a subject back on the intake stream, in their order.
+local function release(held, counts, intake, subject)
+  if redis.call('HDEL', counts, subject) == 1 then
+    local first, last = '[' .. subject .. '\t', '(' .. subject .. '\n'
+    for _, member in ipairs(redis.call('ZRANGEBYLEX', held, first, last)) do
+      local start = string.find(member, '\t', #subject + 2, true) + 1
+      redis.call('XADD', intake, '*', 'event', string.sub(member, start))
+    end
+    redis.call('ZREMRANGEBYLEX', held, first, last)
+  end
+end
+
+local at = 2
+while at <= #ARGV do
+  local name, key, last = ARGV[at], KEYS[tonumber(ARGV[at + 1])], at + 2 + tonumber(ARGV[at + 2])
+  if name == 'RELEASE' then
+    release(key, KEYS[tonumber(ARGV[at + 3])], KEYS[tonumber(ARGV[at + 4])], ARGV[at + 5])
+  else
+    redis.call(name, key, unpack(ARGV, at + 3, last))
+  end
+  at = last + 1
+end
+redis.call('HINCRBY', KEYS[1], 'version', 1)
+return 1

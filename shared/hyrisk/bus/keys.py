@@ -1,0 +1,48 @@
+"""The names of keys. All keys of one slot share a hash tag, so that one script can reach them."""
+
+import zlib
+from dataclasses import dataclass
+
+from hyrisk.events.envelope import TYPES
+
+INTAKE_STREAM = "hyrisk:intake"
+TOPICS = tuple(dict.fromkeys(kind.topic for kind in TYPES.values() if kind.topic != "intake"))
+
+
+@dataclass(frozen=True)
+class Slot:
+    """The intake, or one partition."""
+
+    partition: int | None = None
+
+    @property
+    def name(self) -> str:
+        return "intake" if self.partition is None else f"p{self.partition}"
+
+    @property
+    def topics(self) -> tuple[str, ...]:
+        return ("intake",) if self.partition is None else TOPICS
+
+    def key(self, *parts: str) -> str:
+        # The intake stream's name has no tag, so all of it is hashed. Its neighbours use it as one.
+        tag = f"{{{INTAKE_STREAM}}}" if self.partition is None else f"hyrisk:{{{self.name}}}"
+        return ":".join((tag, *parts))
+
+    def stream(self, topic: str) -> str:
+        return INTAKE_STREAM if self.partition is None else self.key(topic)
+
+    @property
+    def dead_letters(self) -> str:
+        return self.key("dead-letters")
+
+
+INTAKE = Slot()
+LAYOUT = INTAKE.key("layout")
+OUTBOX = INTAKE.key("outbox")
+SEEN = INTAKE.key("seen")
+HELD = INTAKE.key("held")
+HELD_COUNTS = INTAKE.key("held-counts")
+
+
+def partition_of(site: str, partitions: int) -> int:
+    return zlib.crc32(site.encode()) % partitions

@@ -1,0 +1,160 @@
+"""Runs a service: FastStream delivers its streams in batches, and a heartbeat shows it alive."""
+
+import asyncio
+import logging
+import signal
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import Any
+
+from faststream import AckPolicy, StreamMessage
+from faststream.redis import RedisBroker, RedisClusterBroker, StreamSub
+from redis.exceptions import RedisError
+
+from hyrisk.bus.connection import OPTIONS, Server, connect, durability_warnings
+from hyrisk.bus.keys import INTAKE, Slot
+from hyrisk.bus.service import Service
+from hyrisk.bus.store import Entry
+from hyrisk.bus.worker import BATCH, CONSUMER, Worker, entry_of, persist
+from hyrisk.errors import InputError, UnavailableError, warn
+from hyrisk.events.envelope import make_event
+from hyrisk.events.results import DateReached
+from hyrisk.settings import Settings
+
+_BEAT_S = 2
+_ALIVE_S = 8
+_ABANDONED_MS = 10_000
+
+# Runs beside the service in its process, and returns once the event is set.
+Companion = Callable[[Settings, Server, asyncio.Event], Awaitable[None]]
+
+
+def run_service(
+    service: Service[Any],
+    settings: Settings,
+    partitions: Sequence[int] = (),
+    companion: Companion | None = None,
+) -> None:
+    """Serve the given partitions, or all of them, until SIGINT or SIGTERM."""
+    if settings.redis_url is None:
+        raise InputError("a service needs a server. Set --redis-url or HYRISK_REDIS_URL")
+
+    async def main(url: str) -> None:
+        stop = asyncio.Event()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            asyncio.get_running_loop().add_signal_handler(number, stop.set)
+        async with connect(url, settings.partitions) as server:
+            for warning in await durability_warnings(server) if service.is_intake else ():
+                warn(warning)
+            jobs = [serve(server, service, settings, stop, partitions)]
+            await asyncio.gather(*jobs, *([companion(settings, server, stop)] if companion else []))
+
+    try:
+        asyncio.run(main(settings.redis_url.get_secret_value()))
+    except RedisError as error:
+        raise UnavailableError(f"{service.name} lost the server: {error}") from None
+
+
+async def serve(
+    server: Server,
+    service: Service[Any],
+    settings: Settings,
+    stop: asyncio.Event,
+    partitions: Sequence[int] = (),
+) -> None:
+    if any(not 0 <= partition < server.partitions for partition in partitions):
+        raise InputError(f"the partitions run from 0 to {server.partitions - 1}")
+    slots = [INTAKE] if service.is_intake else list(map(Slot, partitions)) or server.partition_slots
+    workers = [Worker(server, slot, service) for slot in slots]
+    broker = (RedisClusterBroker if server.is_cluster else RedisBroker)(
+        server.url,
+        logger=logging.getLogger(__name__),
+        apply_types=False,
+        graceful_timeout=3,
+        socket_timeout=OPTIONS["socket_timeout"],
+    )
+    subscribers = [
+        _subscribe(broker, worker, topic) for worker in workers for topic in worker.topics
+    ]
+    beats = [slot.key("alive", service.name) for slot in slots]
+
+    async def heartbeat() -> None:
+        while all(subscriber.running for subscriber in subscribers):
+            for key in beats:
+                await persist(lambda: server.client.set(key, 1, ex=_ALIVE_S))  # noqa: B023
+            await asyncio.sleep(_BEAT_S)
+        raise UnavailableError(f"a stream of {service.name} was deleted on the server")
+
+    async def work() -> None:
+        for worker in workers:
+            await worker.start()
+        if service.is_intake:
+            await _announce_date(workers[0], settings)
+        await broker.start()
+        chores = [_keep_house(worker) for worker in workers]
+        if service.is_intake:
+            chores.append(_keep_date(workers[0], settings))
+        await asyncio.gather(heartbeat(), *chores)
+
+    working, stopping = asyncio.create_task(work()), asyncio.create_task(stop.wait())
+    try:
+        await asyncio.wait([working, stopping], return_when=asyncio.FIRST_COMPLETED)
+        if working.done():
+            working.result()
+    finally:
+        working.cancel()
+        stopping.cancel()
+        with suppress(RedisError, OSError, TimeoutError):
+            async with asyncio.timeout(4):
+                await broker.stop()
+                await server.client.delete(*beats)
+
+
+def _subscribe(broker: RedisBroker, worker: Worker, topic: str) -> Any:
+    """FastStream's own parser would strand a batch on one bad entry, so entries pass as bytes."""
+
+    async def parse(raw: Any) -> StreamMessage[Any]:
+        return StreamMessage(raw_message=raw, body=b"")
+
+    async def decode(message: Any) -> Any:
+        raw = message.raw_message
+        return list(map(entry_of, raw["message_ids"], raw["data"]))
+
+    async def handle(entries: list[Entry]) -> None:
+        await worker.handle(topic, entries)
+
+    stream = StreamSub(
+        worker.slot.stream(topic),
+        group=worker.service.name,
+        consumer=CONSUMER,
+        batch=True,
+        max_records=BATCH,
+        polling_interval=3000,
+    )
+    subscriber = broker.subscriber(
+        stream=stream, ack_policy=AckPolicy.MANUAL, parser=parse, decoder=decode, no_reply=True
+    )
+    subscriber(handle)
+    return subscriber
+
+
+async def _keep_house(worker: Worker) -> None:
+    while True:
+        worker.refresh_due.clear()
+        await persist(worker.refresh)
+        await persist(lambda: worker.recover(_ABANDONED_MS))
+        with suppress(TimeoutError):
+            await asyncio.wait_for(worker.refresh_due.wait(), 5)
+
+
+async def _announce_date(intake: Worker, settings: Settings) -> None:
+    today = DateReached(date=settings.current_date())
+    await intake.inject(make_event(today, None, "hyrisk/clock", datetime.now(UTC)))
+
+
+async def _keep_date(intake: Worker, settings: Settings) -> None:
+    """A date that has not changed is not published again, so it is safe to announce often."""
+    while True:
+        await asyncio.sleep(60 - datetime.now(UTC).second)
+        await _announce_date(intake, settings)

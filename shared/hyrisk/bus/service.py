@@ -1,0 +1,68 @@
+"""What a service is: a pure step from state and events to state and results."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from pydantic import BaseModel
+
+from hyrisk.events.envelope import Event, P
+from hyrisk.models.columns import Record
+
+S = TypeVar("S", bound=BaseModel)
+
+
+class NoState(BaseModel):
+    """For a service whose results follow from each event alone."""
+
+
+def latest(events: Sequence[Event[P]]) -> list[P]:
+    """The last payload of each subject."""
+    return list({event.key: event.data for event in events}.values())
+
+
+class Result(NamedTuple):
+    """A subject's latest value. The bus numbers it, and drops it if it has not changed."""
+
+    subject: str | None
+    data: Record
+    site: str | None = None  # From the intake: where it goes. None is every partition.
+    cause: str | None = None  # By default, what caused the subject's last event.
+
+
+class Listed(NamedTuple):
+    """An entry in a service's index of its subjects, which runs from the highest score down."""
+
+    score: float
+    site: str
+
+
+@dataclass
+class Outcome(Generic[S]):
+    states: dict[str, S] = field(default_factory=dict)
+    results: list[Result] = field(default_factory=list)
+    listed: dict[str, Listed] = field(default_factory=dict)
+    # For the intake: events passed to a site as they are, events kept until their subject is
+    # known, and the subjects that have just become known.
+    forwarded: list[tuple[str, Event[Any]]] = field(default_factory=list)
+    held: list[Event[Any]] = field(default_factory=list)
+    released: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Service(Generic[S]):
+    """`step` gets the stored states of the events' subjects, which are its own to change.
+
+    A service that listens to the date is not handed that event. It gets the date as the step's
+    last argument, None until one is known, and each time that the date or its `fingerprint`
+    changes, it is called for all its states, a share at a time and with no events.
+    """
+
+    name: str
+    listens: tuple[type[Record], ...]
+    state: type[S]
+    step: Callable[[dict[str, S], Sequence[Event[Any]], date | None], Outcome[S]]
+    fingerprint: str = ""
+    is_intake: bool = False
+    subjects: Callable[[Event[Any]], Sequence[str]] = lambda event: [event.key]

@@ -1,0 +1,132 @@
+"""One service's state in one slot: reading it, and committing changes to it atomically."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from importlib.resources import files
+from itertools import chain
+from typing import Any
+
+from hyrisk.bus import keys
+from hyrisk.bus.advance import Changes, Snapshot
+from hyrisk.bus.connection import Server
+from hyrisk.events.envelope import TYPES
+
+_COMMIT = (files(__package__) / "commit.lua").read_text(encoding="utf-8")
+_CHUNK = 1000  # Lua can unpack only some thousands of arguments at a time.
+
+
+@dataclass(frozen=True)
+class Entry:
+    id: str
+    raw: bytes
+
+
+class Transaction:
+    """The commands of one commit. Each commit raises the version, which guards all the state."""
+
+    def __init__(self, server: Server, slot: keys.Slot, service: str, meta: dict[str, str]) -> None:
+        self._server, self._slot, self._service = server, slot, service
+        self.meta = meta
+        self.version = int(meta.get("version", 0))
+        self._keys = {slot.key("meta", service): 1}
+        self._arguments: list[Any] = [self.version]
+
+    def _index(self, key: str) -> int:
+        return self._keys.setdefault(key, len(self._keys) + 1)
+
+    def _add(self, command: str, key: str, *arguments: Any) -> None:
+        self._arguments += (command, self._index(key), len(arguments), *arguments)
+
+    def _add_pairs(self, command: str, key: str, pairs: Iterable[tuple[Any, Any]]) -> None:
+        flat = list(chain.from_iterable(pairs))
+        for start in range(0, len(flat), _CHUNK):
+            self._add(command, key, *flat[start : start + _CHUNK])
+
+    def set_meta(self, **values: Any) -> None:
+        self._add_pairs("HSET", self._slot.key("meta", self._service), values.items())
+
+    def acknowledge(self, topic: str, entries: Sequence[Entry]) -> None:
+        for start in range(0, len(entries), _CHUNK):
+            ids = [entry.id for entry in entries[start : start + _CHUNK]]
+            self._add("XACK", self._slot.stream(topic), self._service, *ids)
+
+    def dead_letter(self, topic: str, raw: bytes, reason: str) -> None:
+        fields = {"service": self._service, "topic": topic, "reason": reason, "event": raw}
+        self._add("XADD", self._slot.dead_letters, "*", *chain(*fields.items()))
+
+    def apply(self, changes: Changes) -> None:
+        slot, service, outcome = self._slot, self._service, changes.outcome
+        self._add_pairs("HSET", slot.key("state", service), changes.records.items())
+        listed = outcome.listed.items()
+        self._add_pairs("ZADD", slot.key("rank", service), ((-v.score, k) for k, v in listed))
+        self._add_pairs("HSET", slot.key("site", service), ((k, v.site) for k, v in listed))
+        for site, event in changes.events:
+            topic, raw = TYPES[type(event.data)].topic, event.to_json()
+            if slot != keys.INTAKE:
+                self._add("XADD", slot.stream(topic), "*", "event", raw)
+                continue
+            count = self._server.partitions
+            for target in range(count) if site is None else [keys.partition_of(site, count)]:
+                self._add("XADD", keys.OUTBOX, "*", "to", target, "topic", topic, "event", raw)
+        self._add_pairs("HSET", keys.SEEN, changes.seen.items())
+        for index, event in enumerate(outcome.held):
+            member = f"{event.key}\t{self.version:020}{index:010}\t{event.to_json()}"
+            self._add("ZADD", keys.HELD, 0, member)
+            self._add("HINCRBY", keys.HELD_COUNTS, event.key, 1)
+        for subject in outcome.released:
+            counts, stream = self._index(keys.HELD_COUNTS), self._index(keys.INTAKE_STREAM)
+            self._add("RELEASE", keys.HELD, counts, stream, subject)
+
+    async def commit(self) -> bool:
+        """False, with nothing done, if another commit came first."""
+        script = self._server.client.eval(_COMMIT, len(self._keys), *self._keys, *self._arguments)
+        return bool(await script)
+
+
+@dataclass(frozen=True)
+class Store:
+    server: Server
+    slot: keys.Slot
+    service: str
+
+    async def begin(
+        self,
+        topic: str = "",
+        entries: Sequence[Entry] = (),
+        subjects: Sequence[str] = (),
+        identities: Sequence[str] = (),
+    ) -> tuple[Transaction, Snapshot, set[str]]:
+        """Read what a batch needs, and which of its entries are not yet acknowledged.
+
+        The version is read first, so any change to the rest makes the commit fail.
+        """
+        pipe = self.server.client.pipeline(transaction=False)
+        pipe.hgetall(self.slot.key("meta", self.service))
+        if entries:
+            first, last = entries[0].id, entries[-1].id
+            pipe.xpending_range(self.slot.stream(topic), self.service, first, last, 1_000_000)
+        if subjects:
+            pipe.hmget(self.slot.key("state", self.service), subjects)
+        if identities:
+            pipe.hmget(keys.SEEN, identities)
+        replies = iter(await pipe.execute())
+
+        def by_name(names: Sequence[str]) -> dict[str, bytes]:
+            pairs = zip(names, next(replies) if names else (), strict=True)
+            return {name: value for name, value in pairs if value is not None}
+
+        meta = {key.decode(): value.decode() for key, value in next(replies).items()}
+        pending = {row["message_id"].decode() for row in next(replies)} if entries else set()
+        snapshot = Snapshot(
+            records=by_name(subjects),
+            seen={name: value.decode() for name, value in by_name(identities).items()},
+            today=date.fromisoformat(meta["date"]) if "date" in meta else None,
+            date_event=meta.get("date_event"),
+        )
+        return Transaction(self.server, self.slot, self.service, meta), snapshot, pending
+
+    async def subjects(self, cursor: int, count: int) -> tuple[int, list[str]]:
+        key = self.slot.key("state", self.service)
+        cursor, found = await self.server.client.hscan(key, cursor, count=count)
+        return cursor, [name.decode() for name in found]

@@ -1,0 +1,238 @@
+"""Takes a service's entries in one slot through its step, so that each takes effect once."""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from redis.exceptions import RedisError, ResponseError
+
+from hyrisk.bus.advance import advance
+from hyrisk.bus.connection import Server
+from hyrisk.bus.keys import Slot
+from hyrisk.bus.relay import relay
+from hyrisk.bus.service import Service
+from hyrisk.bus.store import Entry, Store
+from hyrisk.errors import InputError
+from hyrisk.events.envelope import TYPES, Event, load_json, parse_event
+
+BATCH = 500
+CONSUMER = "worker"
+_MOST_DELIVERIES = 6
+_log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class _Item:
+    """One unit of work: an entry with its event, or a subject to bring up to date."""
+
+    subjects: Sequence[str]
+    entry: Entry | None = None
+    event: Event[Any] | None = None
+
+
+def entry_of(entry_id: bytes, fields: Mapping[bytes, bytes] | None) -> Entry:
+    fields = fields or {}
+    whole = b" ".join(b"%s=%s" % pair for pair in fields.items())
+    return Entry(entry_id.decode(), fields.get(b"event", b"no field named event: " + whole))
+
+
+async def persist(attempt: Callable[[], Awaitable[T]]) -> T:
+    """Try until the server answers. Waiting here, and not moving on, keeps entries in order."""
+    while True:
+        try:
+            return await attempt()
+        except (RedisError, OSError) as error:
+            if "NOGROUP" in str(error):
+                raise
+            _log.warning("the server failed, trying again: %s", error)
+            await asyncio.sleep(1)
+
+
+class Worker:
+    def __init__(self, server: Server, slot: Slot, service: Service[Any]) -> None:
+        self.server, self.slot, self.service = server, slot, service
+        listened = dict.fromkeys(TYPES[payload].topic for payload in service.listens)
+        self.topics = slot.topics if service.is_intake else tuple(listened)
+        self.refresh_due = asyncio.Event()
+        self._store = Store(server, slot, service.name)
+        self._lock = asyncio.Lock()
+        self._in_hand: set[tuple[str, str]] = set()
+
+    async def start(self) -> None:
+        """Join the streams from their beginning, and finish what an earlier process left."""
+        for topic in self.topics:
+            try:
+                stream = self.slot.stream(topic)
+                await self.server.client.xgroup_create(stream, self.service.name, 0, mkstream=True)
+            except ResponseError as error:
+                if "BUSYGROUP" not in str(error):
+                    raise
+        while True:
+            transaction, _, _ = await self._store.begin()
+            if transaction.meta.get("fingerprint", "") == self.service.fingerprint:
+                break
+            transaction.set_meta(fingerprint=self.service.fingerprint, refresh=transaction.version)
+            await transaction.commit()
+        await self.recover(idle_ms=0)
+
+    async def handle(self, topic: str, entries: Sequence[Entry]) -> None:
+        held = {(topic, entry.id) for entry in entries}
+        self._in_hand |= held
+        try:
+            items, faults = await asyncio.to_thread(self._parse, topic, entries)
+            async with self._lock:
+                for entry, reason in faults:
+                    await self._reject(topic, _Item((), entry), reason)
+                if topic == "date":
+                    await persist(lambda: self._take_date(items))
+                elif items:
+                    await self._process(topic, items)
+        finally:
+            self._in_hand -= held
+
+    async def inject(self, event: Event[Any]) -> None:
+        """Take an event that came from no stream."""
+        async with self._lock:
+            await self._process("", [_Item(self.service.subjects(event), event=event)])
+
+    def _parse(
+        self, topic: str, entries: Sequence[Entry]
+    ) -> tuple[list[_Item], list[tuple[Entry, str]]]:
+        items, faults = [], []
+        for entry in entries:
+            try:
+                event = parse_event(load_json(entry.raw), as_input=self.service.is_intake)
+                kind = TYPES[type(event.data)]
+                if not self.service.is_intake and kind.topic != topic:
+                    raise InputError(f"{event.type} does not belong on the stream {topic}")
+                if not kind.is_input and event.revision is None:
+                    raise InputError("revision: a result must have one")
+                known = isinstance(event.data, self.service.listens)
+                subjects = self.service.subjects(event) if known else ()
+                items.append(_Item(subjects, entry, event if known else None))
+            except Exception as error:
+                faults.append((entry, _reason(error)))
+        return items, faults
+
+    async def _process(self, topic: str, items: Sequence[_Item]) -> None:
+        """Halve a batch that fails until the fault is down to one item, and set that one aside."""
+        try:
+            await persist(lambda: self._commit(topic, items))
+        except RedisError:
+            raise
+        except Exception as error:
+            if len(items) == 1:
+                await self._reject(topic, items[0], _reason(error))
+            else:
+                await self._process(topic, items[: len(items) // 2])
+                await self._process(topic, items[len(items) // 2 :])
+
+    async def _commit(self, topic: str, items: Sequence[_Item]) -> None:
+        while items:
+            entries = [item.entry for item in items if item.entry]
+            events = [item.event for item in items if item.event]
+            transaction, snapshot, pending = await self._store.begin(
+                topic,
+                entries,
+                list(dict.fromkeys(subject for item in items for subject in item.subjects)),
+                [event.identity for event in events] if self.service.is_intake else (),
+            )
+            if any(entry.id not in pending for entry in entries):
+                items = [item for item in items if item.entry and item.entry.id in pending]
+                continue
+
+            await asyncio.to_thread(
+                lambda: transaction.apply(advance(self.service, snapshot, events))  # noqa: B023
+            )
+            transaction.acknowledge(topic, entries)
+            if await transaction.commit():
+                break
+        if self.service.is_intake:
+            await relay(self.server)
+
+    async def _reject(self, topic: str, item: _Item, reason: str) -> None:
+        entries = [item.entry] if item.entry else []
+        reason = reason if item.entry else f"{', '.join(item.subjects)}: {reason}"
+
+        async def attempt() -> bool:
+            transaction, _, pending = await self._store.begin(topic, entries)
+            if item.entry and item.entry.id not in pending:
+                return True
+            transaction.acknowledge(topic, entries)
+            transaction.dead_letter(topic, item.entry.raw if item.entry else b"", reason)
+            return await transaction.commit()
+
+        while not await persist(attempt):
+            pass
+        _log.warning("dead letter: %s", reason)
+
+    async def _take_date(self, items: Sequence[_Item]) -> None:
+        entries = [item.entry for item in items if item.entry]
+        events = [item.event for item in items if item.event]
+        while events:
+            newest = max(events, key=lambda event: event.revision or 0)
+            transaction, _, _ = await self._store.begin()
+            transaction.acknowledge("date", entries)
+            if (newest.revision or 0) > int(transaction.meta.get("date_revision", 0)):
+                transaction.set_meta(
+                    date=newest.data.date.isoformat(),
+                    date_revision=newest.revision,
+                    date_event=newest.id,
+                    refresh=transaction.version,
+                )
+            if await transaction.commit():
+                self.refresh_due.set()
+                return
+
+    async def refresh(self) -> None:
+        """Step every stored subject, if that is due. Other events pass between the shares.
+
+        The request stays on the server until the last share is done, so a crash only repeats it.
+        """
+        while request := (await self._store.begin())[0].meta.get("refresh"):
+            cursor = 0
+            while True:
+                cursor, subjects = await self._store.subjects(cursor, BATCH)
+                async with self._lock:
+                    await self._process("", [_Item([subject]) for subject in subjects])
+                if cursor == 0:
+                    break
+            async with self._lock:
+                while (transaction := (await self._store.begin())[0]).meta["refresh"] == request:
+                    transaction.set_meta(refresh="")
+                    await transaction.commit()
+
+    async def recover(self, idle_ms: int) -> None:
+        """Take up, in order, entries that were delivered and never acknowledged."""
+        client, group = self.server.client, self.service.name
+        for topic in self.topics:
+            stream, start = self.slot.stream(topic), "-"
+            while rows := await client.xpending_range(
+                stream, group, start, "+", BATCH, idle=idle_ms
+            ):
+                # An entry that has come back before may be what ends the process: try it alone.
+                if any(row["times_delivered"] > 1 for row in rows):
+                    rows = rows[:1]
+                start = "(" + rows[-1]["message_id"].decode()
+                ids = [row["message_id"].decode() for row in rows]
+                if not (ids := [name for name in ids if (topic, name) not in self._in_hand]):
+                    continue
+                claimed = await client.xclaim(stream, group, CONSUMER, idle_ms, ids)
+                entries = [entry_of(*pair) for pair in claimed if pair[0]]
+                if entries and rows[0]["times_delivered"] >= _MOST_DELIVERIES:
+                    reason = f"the service ended {_MOST_DELIVERIES} times while it held this event"
+                    await self._reject(topic, _Item((), entries[0]), reason)
+                elif entries:
+                    await self.handle(topic, entries)
+        if self.service.is_intake:
+            await relay(self.server)
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    _log.error("unexpected failure", exc_info=error)
+    return f"{type(error).__name__}: {error}"[:2000]
