@@ -1,0 +1,3 @@
+from hyrisk_services.cli.main import main
+
+main()

@@ -1,0 +1,63 @@
+"""hyrisk assess"""
+
+import gc
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hyrisk.errors import InputError
+from hyrisk_services.cli import options
+from hyrisk_services.cli.asset_output import print_assets_csv, print_explanation, print_ranking
+from hyrisk_services.cli.output import note_columns, print_json
+
+_PART = 500  # Assets made into objects at a time, so that a large fleet's never all exist at once.
+
+
+def assess(
+    register: Path,
+    on: Annotated[str | None, typer.Option(metavar="DATE", help="[default: today]")] = None,
+    events: Annotated[
+        list[Path] | None,
+        typer.Option(help="Events to count, as `send --dry-run` prints them. May be repeated."),
+    ] = None,
+    asset: options.Explain = None,
+    top: options.Top = 50,
+    output: options.Format = "table",
+    sheet: options.Sheet = None,
+    mapping: options.Mapping = None,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+    date_order: options.DateOrder = None,
+) -> None:
+    """Rank a register's assets by risk, with their inspection dates."""
+    gc.disable()  # Millions of cells and no cycles: the collector would only search them.
+    from hyrisk.assessment import offline
+    from hyrisk.readers.event_lines import read_events
+    from hyrisk.readers.layout import read_layout
+    from hyrisk.readers.register import open_register, parse_register
+    from hyrisk.settings import load_settings
+
+    settings = load_settings()
+    day = options.iso_date(on, "--on") or settings.current_date()
+    layout = read_layout(
+        mapping, sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order
+    )
+    table = open_register(register, layout)
+    fleet = parse_register(table)
+    given = [event for path in events or () for event in read_events(path)]
+    note_columns(table)
+    del table
+    result = offline.assess(fleet, day, given, settings.assumptions)
+    if asset is not None and not len(result := result.take(result.damage.id == asset)):
+        raise InputError(f"{register}: there is no asset {asset!r}")
+
+    parts = (result.take(slice(at, at + _PART)).assets() for at in range(0, len(result), _PART))
+    if output == "json":
+        print_json({"format_version": 1, "on": day}, "assets", parts)
+    elif output == "csv":
+        print_assets_csv(parts)
+    elif asset is not None:
+        print_explanation(result.assets()[0])
+    else:
+        print_ranking(result.take(slice(top)).assets(), len(result))

@@ -1,0 +1,99 @@
+"""Prints assessed assets, whether they come from `assess` or from the gateway."""
+
+from collections.abc import Iterable, Sequence
+
+from hyrisk_services.cli.output import Row, figure, print_csv, print_table
+
+_MECHANISMS = ("external_corrosion", "thinning", "fatigue", "embrittlement")
+_CSV_COLUMNS = (
+    *("id", "site", "assessed_on", *(f"df_{name}" for name in (*_MECHANISMS, "total"))),
+    *("faf_class", "embrittlement_class", "pof_per_year", "consequence_m2", "risk_m2_per_year"),
+    *("matrix_cell", "risk_level", "consequence_usd", "risk_usd_per_year", "inspection_due"),
+    *("due_reason", "due_target", "driver", "immediate_repair", "model_version"),
+    *("events", "assumed", "overrides", "flags"),
+)
+
+
+def print_assets_csv(parts: Iterable[Sequence[Row]]) -> None:
+    def flat(asset: Row) -> Row:
+        factors = {f"df_{name}": value for name, value in asset["damage_factors"].items()}
+        return {**asset, **factors, **asset["basis"]}
+
+    print_csv(_CSV_COLUMNS, (map(flat, assets) for assets in parts))
+
+
+def _due(asset: Row) -> str:
+    words = {
+        "immediate_repair": "now: REPAIR",
+        "open_cracks": "now: CRACKS",
+        "target_exceeded": "now",
+        "beyond_horizon": "not in horizon",
+    }
+    return words.get(asset["due_reason"]) or asset["inspection_due"]
+
+
+def print_ranking(assets: Sequence[Row], total: int) -> None:
+    print_table(
+        (
+            "># ",
+            "asset",
+            ">DF",
+            "driver",
+            "FAF",
+            ">PoF /yr",
+            ">area m2",
+            ">risk m2/yr",
+            "cell",
+            "due",
+        ),
+        (
+            (
+                str(rank),
+                asset["id"] + " !" * bool(asset["basis"]["flags"]),
+                figure(asset["damage_factors"]["total"]),
+                (asset["driver"] or "-").removesuffix("_corrosion"),
+                asset["faf_class"] or "-",
+                figure(asset["pof_per_year"], ".2e"),
+                figure(asset["consequence_m2"]),
+                figure(asset["risk_m2_per_year"]),
+                asset["matrix_cell"],
+                _due(asset),
+            )
+            for rank, asset in enumerate(assets, 1)
+        ),
+    )
+    shown = f"{len(assets):,} of {total:,}" if len(assets) < total else f"{total:,}"
+    days = ", ".join(sorted({asset["assessed_on"] for asset in assets}))
+    flagged = " ! marks a flag." * any(asset["basis"]["flags"] for asset in assets)
+    print(f"\nAssets: {shown}, on {days}.{flagged} --asset ID shows assumptions and flags.")
+
+
+def print_explanation(asset: Row) -> None:
+    factors, run = asset["damage_factors"], asset["pig_run"]
+    remarks = {
+        "fatigue": asset["faf_class"]
+        and f"FAF class {asset['faf_class']}, from the {asset['faf_source'].replace('_', ' ')}",
+        "embrittlement": asset["embrittlement_class"] and f"class {asset['embrittlement_class']}",
+    }
+    why = ", ".join(filter(None, (asset["due_reason"], asset["due_target"], asset["driver"])))
+    rows = [
+        *((f"{n.replace('_', ' ')} DF", figure(factors[n]), remarks.get(n) or "") for n in factors),
+        ("probability of failure", figure(asset["pof_per_year"], ".2e"), "a year"),
+        ("consequence", figure(asset["consequence_m2"]), "m2"),
+        ("financial consequence", figure(asset["consequence_usd"]), "USD"),
+        ("risk", figure(asset["risk_m2_per_year"]), "m2 a year"),
+        ("matrix cell", asset["matrix_cell"], asset["risk_level"]),
+        ("inspection due", asset["inspection_due"] or "-", why),
+    ]
+    if run:
+        rows += [
+            ("pig run", run["date"], f"{run['features']:,} unrepaired features"),
+            ("equivalent wall", figure(run["equivalent_wall_mm"]), "mm"),
+        ]
+        if run["pressure_limit_mpa"]:
+            rows.append(("pressure limit", figure(run["pressure_limit_mpa"]), "MPa, until repair"))
+    print_table((f"{asset['id']} on {asset['assessed_on']}", ">", ""), rows)
+    for heading in ("flags", "overrides", "assumed", "events"):
+        if lines := asset["basis"][heading]:
+            print(f"\n{heading.capitalize()}", *lines, sep="\n  ")
+    print(f"\nModel version {asset['basis']['model_version']}")

@@ -1,0 +1,45 @@
+"""Talks to the gateway."""
+
+from typing import Any
+from urllib.parse import quote
+
+from hyrisk.errors import InputError, UnavailableError
+
+
+class Gateway:
+    def __init__(self, url: str | None, timeout_s: float = 300) -> None:
+        import httpx
+
+        from hyrisk.settings import load_settings
+
+        self.url = load_settings(url=url).gateway_url
+        self._client = httpx.Client(timeout=httpx.Timeout(timeout_s, connect=5), trust_env=False)
+
+    def request(self, method: str, *path: str, content: bytes | None = None, **query: Any) -> Any:
+        """The reply's JSON, if any. The parts of the path follow /api/v1."""
+        import httpx
+
+        address = "/".join((self.url, "api/v1", *(quote(part, safe="") for part in path)))
+        headers = {"content-type": "application/json"}
+        try:
+            reply = self._client.request(
+                method, address, content=content, params=query, headers=headers
+            )
+        except (httpx.InvalidURL, httpx.UnsupportedProtocol):
+            raise InputError(f"--url: {self.url!r} is not an http:// address") from None
+        except httpx.HTTPError as error:
+            raise UnavailableError(
+                f"no answer from {self.url} ({error}). Start `hyrisk up`, or set --url"
+            ) from None
+        try:
+            body = reply.json() if reply.content else None
+            if reply.is_success:
+                return body
+            detail = body["detail"]  # type: ignore[index]
+        except (ValueError, KeyError, TypeError):
+            raise UnavailableError(
+                f"{self.url} answered {reply.status_code}, and not as HyRisk"
+            ) from None
+        if reply.is_client_error:
+            raise InputError(str(detail))
+        raise UnavailableError(f"the gateway cannot use its server: {detail}")

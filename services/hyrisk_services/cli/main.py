@@ -1,0 +1,75 @@
+"""The list of commands, and what becomes of errors and warnings."""
+
+import io
+import os
+import sys
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hyrisk.errors import InputError, InputWarning, UnavailableError
+from hyrisk_services.cli import assess, dead_letters, ili, init, send, serve, status, up
+from hyrisk_services.cli.output import note
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    init.init,
+    assess.assess,
+    ili.ili,
+    up.up,
+    serve.serve,
+    send.send,
+    status.status,
+    dead_letters.dead_letters,
+):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"hyrisk {version('hyrisk')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    config: Annotated[Path | None, typer.Option(help="A TOML file of settings.")] = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Live risk-based inspection for hydrogen and gas assets."""
+    if config:
+        os.environ["HYRISK_CONFIG"] = str(config.resolve())  # So that the services read it too.
+
+
+def main() -> None:
+    """Exits with 2 for bad input, and with 1 when the server or gateway is out of reach."""
+    # Nothing here multiplies matrices, and idle BLAS threads would take time from other services.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, *details: Any, **more: Any) -> None:
+        if isinstance(message, InputWarning):
+            note(f"warning: {message}")
+        else:
+            usual(message, *details, **more)
+
+    warnings.showwarning = show
+    warnings.simplefilter("default", InputWarning)
+    try:
+        app(prog_name="hyrisk")
+    except (InputError, UnavailableError) as error:
+        note(f"error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)

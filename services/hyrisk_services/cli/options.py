@@ -1,0 +1,46 @@
+"""Options that several commands share."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from hyrisk.errors import InputError
+
+OutputFormat = Literal["table", "json", "csv"]
+Format = Annotated[OutputFormat, typer.Option("--format", help="How to print the result.")]
+Top = Annotated[int, typer.Option(min=1, help="How many rows the table shows.")]
+Explain = Annotated[
+    str | None, typer.Option("--asset", metavar="ID", help="Show one asset, with its reasons.")
+]
+Url = Annotated[str | None, typer.Option(help="The gateway. [default: http://127.0.0.1:8581]")]
+Port = Annotated[int | None, typer.Option(help="The gateway's port. [default: 8581]")]
+RedisUrl = Annotated[str | None, typer.Option(help="An existing Redis 7 or later.")]
+
+Mapping = Annotated[
+    Path | None, typer.Option(help="A TOML file that names columns, units and words.")
+]
+Sheet = Annotated[str | None, typer.Option(help="The sheet, if a workbook has several that fit.")]
+Encoding = Annotated[str | None, typer.Option(help="The text encoding, such as cp1251.")]
+Decimal = Annotated[
+    Literal["point", "comma"] | None, typer.Option(help="The decimal mark, if it is in doubt.")
+]
+DateOrder = Annotated[
+    Literal["dmy", "mdy"] | None,
+    typer.Option(help="The order of day and month, if it is in doubt."),
+]
+
+
+def iso_date(text: str | None, flag: str) -> date | None:
+    from hyrisk.models.asset import FIRST_DATE, LAST_DATE
+
+    if text is None:
+        return None
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"{flag}: {text!r} is not a date. Write it as YYYY-MM-DD") from None
+    if not FIRST_DATE <= day <= LAST_DATE:
+        raise InputError(f"{flag}: the date must lie from {FIRST_DATE} to {LAST_DATE}")
+    return day

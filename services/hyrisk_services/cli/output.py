@@ -1,0 +1,101 @@
+"""Results go to standard output, as a table, JSON or CSV. All else goes to standard error."""
+
+import csv
+import io
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from hyrisk.readers.table import Table
+
+Row = Mapping[str, Any]
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def note_columns(table: "Table") -> None:
+    """Say which header was taken for what, where it is not simply our own name."""
+    taken, unused = table.account()
+    note(f"{table.place}: {len(table):,} rows")
+    renamed = [row for row in taken if row[0] != row[1]]
+    width = max((len(header) for header, _, _ in renamed), default=0)
+    for header, name, unit in renamed:
+        note(f"  {header:<{width}}  ->  {name}{f', from {unit}' if unit else ''}")
+    if unused:
+        note(f"  not used: {'; '.join(unused)}")
+
+
+def write(data: bytes) -> None:
+    sys.stdout.flush()
+    sys.stdout.buffer.write(data)
+
+
+def print_json(head: Row, name: str | None = None, parts: Iterable[Sequence[Row]] = ()) -> None:
+    """An object, with a last member `name` that lists the rows of all the parts."""
+    from pydantic_core import to_json
+
+    if name is None:
+        write(to_json(head, indent=2, inf_nan_mode="null") + b"\n")
+        return
+    write(to_json({**head, name: []}, inf_nan_mode="null")[:-2])
+    for index, rows in enumerate(filter(None, parts)):
+        write(b"," * bool(index))
+        write(to_json(rows, inf_nan_mode="null")[1:-1])
+    write(b"]}\n")
+
+
+def print_csv(names: Sequence[str], parts: Iterable[Iterable[Row]]) -> None:
+    def text(rows: Iterable[Iterable[Any]]) -> bytes:
+        buffer = io.StringIO()
+        csv.writer(buffer, lineterminator="\n").writerows(rows)
+        return buffer.getvalue().encode()
+
+    write(text([names]))
+    for rows in parts:
+        write(text([_csv_cell(row.get(name)) for name in names] for row in rows))
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, list):
+        value = " | ".join(value)
+    if isinstance(value, str):  # A spreadsheet would run text that starts like a formula.
+        return "'" + value if value.startswith(("=", "+", "-", "@")) else value
+    return str(value).lower() if isinstance(value, bool) else value
+
+
+def figure(value: float | None, form: str = "") -> str:
+    """By default, three digits or the whole number."""
+    if value is None:
+        return "?"
+    return format(value, form or (",.0f" if abs(value) >= 100 else ".3g"))
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """A header that starts with > is aligned right. No cell is ever cut short or wrapped."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for header in headers:
+        table.add_column(Text(header.lstrip(">")), justify="right" if header[:1] == ">" else "left")
+    for row in rows:
+        table.add_row(*map(Text, row))
+    console = Console(width=10_000, highlight=False)
+    with console.capture() as captured:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def print_rows(output: str, name: str, columns: Sequence[str], rows: Sequence[Row]) -> None:
+    """For a result that is a plain list."""
+    if output == "json":
+        print_json({name: rows})
+    elif output == "csv":
+        print_csv(columns, [rows])
+    else:
+        print_table(columns, ([str(row[column] or "") for column in columns] for row in rows))

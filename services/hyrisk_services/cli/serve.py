@@ -1,0 +1,34 @@
+"""hyrisk serve"""
+
+import logging
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from hyrisk.errors import InputError
+from hyrisk_services import service_names
+from hyrisk_services.cli import options
+
+
+def serve(
+    service: Annotated[str, typer.Argument(help=", ".join(service_names()))],
+    redis_url: options.RedisUrl = None,
+    port: options.Port = None,
+    partition: Annotated[
+        list[int] | None,
+        typer.Option(help="A partition to serve, from 0. May be repeated. [default: all]"),
+    ] = None,
+) -> None:
+    """Run one service on an existing server."""
+    from hyrisk.bus.runner import run_service
+    from hyrisk.settings import load_settings
+
+    if service not in service_names():
+        raise InputError(f"there is no service {service!r}, only {', '.join(service_names())}")
+    settings = load_settings(redis_url=redis_url, port=port)
+    logging.basicConfig(format=f"%(asctime)s {service} %(levelname)s %(message)s")
+    module = import_module(f"hyrisk_services.{service.replace('-', '_')}.service")
+    run_service(
+        module.build(settings), settings, partition or (), getattr(module, "companion", None)
+    )

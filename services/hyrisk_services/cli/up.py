@@ -1,0 +1,100 @@
+"""hyrisk up"""
+
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hyrisk.errors import UnavailableError
+from hyrisk_services import listen, service_names
+from hyrisk_services.cli import options
+from hyrisk_services.cli.client import Gateway
+from hyrisk_services.cli.output import note
+from hyrisk_services.cli.supervisor import Supervisor
+
+if TYPE_CHECKING:
+    from hyrisk.settings import Settings
+
+# -P keeps the working folder off the import path, where a user's file could shadow a module.
+_PYTHON = (sys.executable, "-P", "-m")
+
+
+def up(
+    demo: Annotated[bool, typer.Option("--demo", help="Feed it a made-up example fleet.")] = False,
+    data_dir: Annotated[
+        Path | None, typer.Option(help="The embedded server's data. [default: in ~/.local/share]")
+    ] = None,
+    port: options.Port = None,
+    redis_url: options.RedisUrl = None,
+) -> None:
+    """Run every service, each in its own process, until Ctrl-C."""
+    signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # As by nohup.
+            signal.signal(number, lambda received, _: signals.append(received))
+    from hyrisk.bus.connection import check_server, without_secret
+    from hyrisk.settings import load_settings
+
+    settings = load_settings(data_dir=data_dir, port=port, redis_url=redis_url)
+    listen(settings.port).close()
+    with ExitStack() as cleanup, Supervisor() as supervisor:
+
+        def wait_for(ready: Callable[[], object]) -> None:
+            while not signals:
+                try:
+                    if ready():
+                        return
+                except UnavailableError:
+                    pass
+                if "server" in supervisor.exited():
+                    raise UnavailableError(f"the server exited. See server.log in {directory}")
+                supervisor.restart_exited()
+                time.sleep(0.1)
+            raise typer.Exit
+
+        directory = None
+        if settings.redis_url:
+            url = settings.redis_url.get_secret_value()
+            check_server(url, settings.partitions)
+        else:
+            directory, url = _start_embedded(settings, demo, supervisor, cleanup)
+            wait_for(lambda: check_server(url, settings.partitions))
+
+        environment = {**os.environ, "HYRISK_REDIS_URL": url, "HYRISK_PORT": str(settings.port)}
+        for name in service_names():
+            supervisor.start(
+                name, [*_PYTHON, "hyrisk_services.cli", "serve", name], env=environment
+            )
+        if demo:
+            supervisor.start("demo", [*_PYTHON, "hyrisk_services.feeds.demo"], env=environment)
+        gateway = Gateway(f"http://127.0.0.1:{settings.port}", timeout_s=2)
+        wait_for(lambda: gateway.request("GET", "status")["ready"])
+
+        note(f"Server: {without_secret(url)}" + f", with its data in {directory}" * bool(directory))
+        if demo:
+            note("This is a demo. Its fleet is an example, and its readings are simulated.")
+        hint = f" --url {gateway.url}" * bool(port)
+        note(f"See the ranking with `{sys.argv[0]} status{hint}`. Stop with Ctrl-C.")
+        print(f"HyRisk is ready at {gateway.url}", flush=True)
+        while not signals:
+            supervisor.restart_exited()
+            time.sleep(0.2)
+
+
+def _start_embedded(
+    settings: "Settings", demo: bool, supervisor: Supervisor, cleanup: ExitStack
+) -> tuple[Path, str]:
+    from hyrisk.bus.embedded import server_command, socket_url
+    from hyrisk_services.cli.data_dir import claim, default_data_dir
+
+    directory = (settings.data_dir or default_data_dir(demo)).expanduser().resolve()
+    lock, socket = claim(directory, cleanup)
+    # The server shares the lock, so that no second one can start until it is gone.
+    supervisor.start("server", server_command(directory, socket), pass_fds=[lock], umask=0o077)
+    return directory, socket_url(socket)

@@ -1,0 +1,1 @@
+"""Turns the register, the findings and the date into damage factors."""

@@ -1,0 +1,1 @@
+"""The HTTP API: takes events in, and serves the latest results."""

@@ -1,0 +1,1 @@
+"""Keeps each asset's pig runs and inspections, and publishes what they found."""

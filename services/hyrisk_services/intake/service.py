@@ -1,0 +1,42 @@
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from hyrisk.assessment.registration import Registration
+from hyrisk.bus.service import Outcome, Result, Service
+from hyrisk.events.envelope import INPUTS, Event
+from hyrisk.events.inputs import Register
+from hyrisk.events.results import AssetRegistered, DateReached
+from hyrisk.settings import Settings
+
+
+def build(settings: Settings) -> Service[Registration]:
+    return Service("intake", INPUTS, Registration, step, is_intake=True, subjects=subjects)
+
+
+def subjects(event: Event[Any]) -> list[str]:
+    if isinstance(event.data, Register):
+        return [asset.id for asset in event.data.assets]
+    return [event.key]
+
+
+def step(
+    known: dict[str, Registration], events: Sequence[Event[Any]], today: date | None
+) -> Outcome[Registration]:
+    outcome = Outcome(states=known)
+    for event in events:
+        if isinstance(event.data, DateReached):
+            outcome.results.append(Result(None, event.data))
+        elif isinstance(event.data, Register):
+            for asset in event.data.assets:
+                if asset.id not in known:
+                    known[asset.id] = Registration(site=asset.home)
+                    outcome.released.append(asset.id)
+                if known[asset.id].accept(asset, event.time):
+                    row = AssetRegistered(asset=asset)
+                    outcome.results.append(Result(asset.id, row, asset.home, cause=event.id))
+        elif event.key in known:
+            outcome.forwarded.append((known[event.key].site, event))
+        else:
+            outcome.held.append(event)
+    return outcome

@@ -1,0 +1,1 @@
+"""Finds the day on which each asset is due for inspection."""

@@ -1,0 +1,1 @@
+"""Turns damage into probability of failure, consequence and risk."""

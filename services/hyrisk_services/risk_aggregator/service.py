@@ -1,0 +1,37 @@
+from collections.abc import Sequence
+from datetime import date
+from functools import partial
+
+from hyrisk.assessment.defaults import complete
+from hyrisk.assessment.risk import assess_risk
+from hyrisk.bus.service import NoState, Outcome, Result, Service, latest
+from hyrisk.events.envelope import Event
+from hyrisk.events.results import Damage, DamageAssessed, RiskAssessed
+from hyrisk.models.asset import Asset
+from hyrisk.models.choices import Choices
+from hyrisk.models.columns import Columns
+from hyrisk.settings import Settings
+
+
+def build(settings: Settings) -> Service[NoState]:
+    return Service(
+        "risk-aggregator", (DamageAssessed,), NoState, partial(step, settings.assumptions)
+    )
+
+
+def step(
+    choices: Choices,
+    states: dict[str, NoState],
+    events: Sequence[Event[DamageAssessed]],
+    today: date | None,
+) -> Outcome[NoState]:
+    if not (given := latest(events)):
+        return Outcome()
+    fleet = complete(Columns.of(Asset, [item.asset for item in given]), choices)
+    risk = assess_risk(fleet, Columns.of(Damage, [item.damage for item in given]), choices)
+    return Outcome(
+        results=[
+            Result(item.asset.id, RiskAssessed(**vars(item), risk=row))
+            for item, row in zip(given, risk.rows(), strict=True)
+        ]
+    )
