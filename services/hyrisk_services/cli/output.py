@@ -35,15 +35,15 @@ def write(data: bytes) -> None:
 
 def print_json(head: Row, name: str | None = None, parts: Iterable[Sequence[Row]] = ()) -> None:
     """An object, with a last member `name` that lists the rows of all the parts."""
-    from pydantic_core import to_json
+    import orjson
 
     if name is None:
-        write(to_json(head, indent=2, inf_nan_mode="null") + b"\n")
+        write(orjson.dumps(head, option=orjson.OPT_INDENT_2) + b"\n")
         return
-    write(to_json({**head, name: []}, inf_nan_mode="null")[:-2])
+    write(orjson.dumps({**head, name: []})[:-2])
     for index, rows in enumerate(filter(None, parts)):
         write(b"," * bool(index))
-        write(to_json(rows, inf_nan_mode="null")[1:-1])
+        write(orjson.dumps(rows)[1:-1])
     write(b"]}\n")
 
 

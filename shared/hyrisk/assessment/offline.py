@@ -43,7 +43,9 @@ def assess(
 
     notes = Notes(len(register))
     fleet = complete(register, choices, notes)
-    rows = {name: row for row, name in enumerate(fleet.id) if name in histories}
+    rows = {
+        name: row for row, name in enumerate(fleet.id if histories else ()) if name in histories
+    }
     for name in sorted(histories.keys() - rows.keys()):
         warn(f"events name the asset {name!r}, which is not in the register. They do not count")
     findings = {row: histories[name].findings(fleet, row, choices) for name, row in rows.items()}

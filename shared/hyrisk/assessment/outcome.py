@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -67,5 +69,9 @@ def _costs(risk: Columns) -> Array:
 
 
 def _iso(days: Array) -> Array:
-    distinct, index = np.unique(days, return_inverse=True)
-    return objects(day and day.isoformat() for day in distinct.tolist())[index]
+    return objects(map(_iso_text, days.tolist()))
+
+
+@lru_cache(maxsize=50_000)
+def _iso_text(day: date | None) -> str | None:
+    return day.isoformat() if day else None

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cache
+from itertools import repeat
 from typing import Any, Self, get_args
 
 import numpy as np
@@ -109,4 +110,4 @@ class Columns:
     def rows(self) -> list[dict[str, Any]]:
         names = list(vars(self))
         columns = map(plain, vars(self).values())
-        return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+        return list(map(dict, map(zip, repeat(names), zip(*columns, strict=True))))

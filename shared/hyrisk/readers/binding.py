@@ -129,15 +129,14 @@ def _indices(headers: Sequence[str], wanted: str) -> list[int]:
 
 
 def _unit_in_cells(found: Located, index: int) -> Unit | None:
-    first = next((text for cell in found.columns[index] if (text := text_of(cell))), "")
-    parts = split_number(first)
-    return find_unit(parts[3]) if parts else None
+    numbers = filter(None, map(split_number, map(text_of, found.columns[index].distinct[:20])))
+    return next(filter(None, (find_unit(unit) for *_, unit in numbers)), None)
 
 
 def _choose(found: Located, options: list[tuple[int, Match]]) -> Source:
     def misfit(option: tuple[int, Match]) -> tuple[bool, int]:
         index, match = option
-        return not any(map(text_of, found.columns[index])), match.rank
+        return not any(map(text_of, found.columns[index].distinct)), match.rank
 
     least = min(map(misfit, options)) if len(options) > 1 else None
     best = [option for option in options if least in (None, misfit(option))]
@@ -153,7 +152,7 @@ def _choose(found: Located, options: list[tuple[int, Match]]) -> Source:
 
 
 def _check_unit(found: Located, index: int, column: Column, meaning: Meaning) -> None:
-    if column.type != "number" or not any(map(text_of, found.columns[index])):
+    if column.type != "number" or not any(map(text_of, found.columns[index].distinct)):
         return
     place = f"{found.place}, column {found.headers[index]!r}"
     if meaning.unit and not column.takes(meaning.unit):

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from hyrisk.models.asset import NAME_PATTERN
 from hyrisk.readers.grid import Cell
@@ -14,6 +14,7 @@ _FLAGS = dict.fromkeys(("yes", "y", "true", "x", "ja", "oui", "si", "wahr"), Tru
     ("no", "n", "false", "none", "nein", "non", "nei", "falsch"), False
 )
 _INVISIBLE = re.compile("\x1b\\[[\\d;]*m|[\u200b\ufeff\u00ad]")
+_PLAIN_NAME = re.compile(r"[\w.:/-]{1,200}", re.A)
 _SHEET_ERROR = re.compile(r"#(ERROR|FORMULA.*|N/A|REF!|DIV/0!|VALUE!|NAME\?|NUM!)")
 
 
@@ -44,8 +45,13 @@ def parse_name(cell: Cell) -> str:
     return text
 
 
+def are_plain_names(cells: Sequence[Cell]) -> bool:
+    """Whether every cell is a name that needs no tidying."""
+    return all(isinstance(cell, str) and _PLAIN_NAME.fullmatch(cell) for cell in cells)
+
+
 def parse_keyword(cell: Cell, keywords: Mapping[str, str]) -> str:
-    text = ("yes" if cell else "no") if isinstance(cell, bool) else text_of(cell)
+    text = text_of(cell)
     if (word := keywords.get(squash(text))) is None:
         raise ValueError(f"{text!r} is not one of {', '.join(dict.fromkeys(keywords.values()))}")
     return word

@@ -3,9 +3,14 @@
 import datetime as dt
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+import numpy as np
 
 from hyrisk.errors import warn
+from hyrisk.models.columns import DAY
+from hyrisk.models.tables import Array
 from hyrisk.readers.grid import Cell
 from hyrisk.readers.layout import DateOrder
 
@@ -16,6 +21,7 @@ _MONTHS = [
     "dec|dez|déc|dic|des",
 ]
 _TIME = re.compile(r"[t ,]+\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d(:?\d\d)?)?$")
+_ISO = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2})?")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?|(\d\d)(\d\d))")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 _DAY, _NAME, _YEAR = r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<m>[^\W\d]{3,10})", r"(?P<y>\d{4}|\d\d)"
@@ -34,14 +40,22 @@ def _clean(text: str) -> str:
     return _TIME.sub("", unicodedata.normalize("NFKC", text).strip().lower())
 
 
-def proven_orders(cells: Iterable[Cell]) -> set[DateOrder]:
+def proven_orders(cells: Iterable[str]) -> set[DateOrder]:
     orders: set[DateOrder] = set()
     for cell in cells:
-        if isinstance(cell, str) and (match := _YEAR_LAST.fullmatch(_clean(cell))):
+        if match := _YEAR_LAST.fullmatch(_clean(cell)):
             first, second = int(match[1]), int(match[3])
             if max(first, second) > 12 >= min(first, second):
                 orders.add("dmy" if first > 12 else "mdy")
     return orders
+
+
+def iso_dates(cells: Sequence[Cell]) -> Array | None:
+    """The dates, if all are YYYY-MM-DD or blank. That is much quicker."""
+    if all(isinstance(cell, str) and _ISO.fullmatch(cell) for cell in cells):
+        with suppress(ValueError):
+            return np.array(cells, dtype=DAY)
+    return None
 
 
 def parse_date(cell: Cell, order: DateOrder | None) -> dt.date:

@@ -4,37 +4,121 @@ import csv
 import datetime as dt
 import io
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import islice
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count, islice, zip_longest
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
 from hyrisk.errors import InputError
+from hyrisk.models.tables import Array
 
-Cell = str | float | int | bool | dt.date | dt.time | dt.timedelta
-HEAD_ROWS = 100  # The header must be among the first so many rows.
+Cell = str | float | int | dt.date | dt.time | dt.timedelta
+_HEAD_ROWS = 100  # The header must be among the first so many rows.
+_LONGEST_CELL = 128
+_CHUNK_ROWS = 400  # Few enough for their cells to stay in the processor's cache.
 
 
-@dataclass
+@dataclass(frozen=True)
+class Cells:
+    """A column as its distinct cells and, for each row, which of them it holds.
+
+    Columns repeat themselves a great deal, so each distinct cell is parsed only once.
+    """
+
+    distinct: Sequence[Cell]
+    codes: Array
+
+    def __getitem__(self, row: int) -> Cell:
+        return self.distinct[self.codes[row]]
+
+    def where(self, test: Callable[[Cell], object]) -> Array:
+        return np.array([bool(test(cell)) for cell in self.distinct], dtype=bool)[self.codes]
+
+    def first_row(self, *codes: int) -> int:
+        return int(np.isin(self.codes, codes).argmax())
+
+    def take(self, rows: Array) -> "Cells":
+        used, codes = np.unique(self.codes[rows], return_inverse=True)
+        return Cells([self.distinct[code] for code in used], codes)
+
+    def only(self, rows: Array) -> "Cells":
+        """With blanks outside a mask."""
+        codes = np.where(rows, self.codes, len(self.distinct))
+        return Cells([*self.distinct, ""], codes).take(np.arange(len(codes)))
+
+
+@dataclass(frozen=True)
 class Body:
     """The rows under a header, by column. Short rows are padded with blanks."""
 
-    columns: list[Sequence[Cell]]
-    row_numbers: Sequence[int]
-    short_rows: list[int] = field(default_factory=list)
+    columns: list[Cells]
+    row_numbers: Array
+    row_lengths: Array
+
+    def take(self, rows: Array) -> "Body":
+        columns = [column.take(rows) for column in self.columns]
+        return Body(columns, self.row_numbers[rows], self.row_lengths[rows])
 
 
-def _body(rows: list[list[Cell]], numbers: Sequence[int], width: int) -> Body:
-    lengths = list(map(len, rows))
-    full = max([width, *lengths])
-    short = []
-    for row, length, number in zip(rows, lengths, numbers, strict=True):
-        if length < full:
-            if 1 < length < width:
-                short.append(number)
-            row.extend([""] * (full - length))
-    return Body(list(zip(*rows, strict=True)) or [()] * full, numbers, short)
+def _body(rows: Iterable[list[Any]], start: int, width: int) -> Body:
+    remaining = islice(rows, start, None)
+    lengths: list[int] = []
+    coders: list[dict[Cell, int]] = []
+    codes: list[list[int]] = []
+
+    def widen(columns: int) -> None:
+        while len(coders) < columns:
+            coders.append(defaultdict(count().__next__))
+            codes.append([coders[-1][""] for _ in lengths])
+
+    widen(width)
+    while chunk := list(islice(remaining, _CHUNK_ROWS)):
+        sizes = list(map(len, chunk))
+        widen(max(sizes))
+        chunk[0] = chunk[0] + [""] * (len(coders) - sizes[0])
+        for coder, coded, cells in zip(
+            coders, codes, zip_longest(*chunk, fillvalue=""), strict=True
+        ):
+            coded += map(coder.__getitem__, cells)
+        lengths += sizes
+    columns = [
+        Cells(list(coder), np.fromiter(coded, np.int32, len(lengths)))
+        for coder, coded in zip(coders, codes, strict=True)
+    ]
+    return Body(columns, np.arange(len(lengths)) + start + 1, np.array(lengths))
+
+
+def _regular_body(text: str, separator: str, start: int, width: int) -> Body | None:
+    """The same for text without quotes whose rows are all full, as a large export mostly is.
+
+    It makes no Python object for a repeated cell, and is several times faster for that.
+    """
+    if '"' in text or not separator.isascii() or len(lines := text.split("\n", start)) <= start:
+        return None
+    raw = lines[start].rstrip("\n").encode() + b"\n"
+    data = np.frombuffer(raw + bytes(_LONGEST_CELL), np.uint8)
+    ends = np.flatnonzero((data == ord(separator)) | (data == ord("\n")))
+    rows = raw.count(b"\n")
+    if len(ends) != rows * width or (data[ends[width - 1 :: width]] != ord("\n")).any():
+        return None
+    sizes = np.diff(ends, prepend=-1) - 1
+    if sizes.max() > _LONGEST_CELL:
+        return None
+    columns = [_regular_column(data, ends[i::width], sizes[i::width]) for i in range(width)]
+    return Body(columns, np.arange(rows) + start + 1, np.full(rows, width))
+
+
+def _regular_column(data: Array, ends: Array, sizes: Array) -> Cells:
+    size = max(int(sizes.max()), 8)
+    padded = sliding_window_view(data, size)[ends - sizes] * (np.arange(size) < sizes[:, None])
+    keys = padded.view(np.uint64 if size == 8 else f"S{size}").ravel()  # Numbers sort faster.
+    distinct, codes = np.unique(keys, return_inverse=True)
+    return Cells(b"\n".join(distinct.view(f"S{size}").tolist()).decode().split("\n"), codes)
 
 
 @dataclass
@@ -44,10 +128,10 @@ class Sheet:
     separator = None
 
     def head(self) -> list[list[Cell]]:
-        return self.rows[:HEAD_ROWS]
+        return self.rows[:_HEAD_ROWS]
 
     def body(self, start: int, width: int) -> Body:
-        return _body(self.rows[start:], range(start + 1, len(self.rows) + 1), width)
+        return _body(self.rows, start, width)
 
 
 @dataclass
@@ -58,43 +142,29 @@ class Delimited:
     name = None
 
     def _rows(self, text: str, strict: bool) -> Iterator[list[Any]]:
-        return csv.reader(
-            io.StringIO(text), delimiter=self.separator, skipinitialspace=True, strict=strict
-        )
+        lines = io.StringIO(text)
+        return csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=strict)
 
     def head(self) -> list[list[Cell]]:
         try:
-            return list(islice(self._rows(self.text[:200_000], strict=False), HEAD_ROWS))
+            return list(islice(self._rows(self.text[:200_000], strict=False), _HEAD_ROWS))
         except csv.Error:
             return []
 
     def body(self, start: int, width: int) -> Body:
-        if (quick := self._unquoted_body(start, width)) is not None:
-            return quick
-        rows: list[list[Cell]] = []
+        if regular := _regular_body(self.text, self.separator, start, width):
+            return regular
         # Spaces after a closing quote are harmless, but a strict reader refuses them.
         text = re.sub(rf'" +(?={re.escape(self.separator)}|$)', '"', self.text, flags=re.M)
+        numbers = count(1)
+        rows = zip(numbers, self._rows(text, strict=True), strict=False)
         try:
-            rows.extend(self._rows(text, strict=True))
+            return _body((row for _, row in rows), start, width)
         except csv.Error as error:
-            place = f"{self.path}, row {len(rows) + 1}"
-            raise InputError(
-                f"{place}: a quotation mark is not closed properly ({error})"
-            ) from None
-        return _body(rows[start:], range(start + 1, len(rows) + 1), width)
-
-    def _unquoted_body(self, start: int, width: int) -> Body | None:
-        """A large export is mostly regular, and splitting it whole is several times faster."""
-        if '"' in self.text:
-            return None
-        lines = self.text.rstrip("\n").split("\n")[start:]
-        if {line.count(self.separator) for line in lines} != {width - 1}:
-            return None
-        cells = self.separator.join(lines).split(self.separator)
-        numbers = range(start + 1, start + len(lines) + 1)
-        return Body([cells[index::width] for index in range(width)], numbers)
+            place = f"{self.path}, row {next(numbers) - 1}"
+            raise InputError(f"{place}: a quotation mark is not closed ({error})") from None
 
 
 def splittings(path: Path, text: str) -> list[Delimited]:
-    declared = re.match(r'"?sep=(.)"?\n', text, re.I)
+    declared = re.match(r'"?sep=([^"\s]|\t)"?\n', text, re.I)
     return [Delimited(path, text, mark) for mark in (declared[1] if declared else ",;\t|")]

@@ -3,11 +3,15 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from hyrisk.errors import InputError, warn
+from hyrisk.models.tables import Array
 from hyrisk.readers.cells import is_marked_blank, text_of
-from hyrisk.readers.grid import Body, Cell, Delimited, Sheet, splittings
+from hyrisk.readers.grid import Body, Cell, Cells, Delimited, Sheet, splittings
 from hyrisk.readers.layout import Layout
 from hyrisk.readers.numbers import split_number
 from hyrisk.readers.text import decode, read_bytes
@@ -24,8 +28,8 @@ class Located:
     place: str  # The file and sheet, for messages.
     separator: str | None
     headers: list[str]
-    columns: list[Sequence[Cell]]
-    row_numbers: Sequence[int]
+    columns: list[Cells]
+    row_numbers: Array
 
 
 @dataclass
@@ -94,30 +98,30 @@ def _with_unit(name: str, unit: str) -> str:
 
 def _data_rows(body: Body, names: list[str], place: str) -> Body:
     """Leave out blank rows, comments, repeats of the header, and a last row of totals."""
-    first = body.columns[0]
-    odd = {
-        cell
-        for cell in set(first)
-        if not isinstance(cell, str) or not cell[:1].isalnum() or cell.strip() == names[0]
-    }
-    dropped = set()
-    for row in [row for row, cell in enumerate(first) if cell in odd] if odd else ():
-        filled = [column[row] for column in body.columns if str(column[row]).strip()]
-        remark = len(filled) == 1 and str(filled[0]).startswith(("#", "```"))
-        if not filled or remark or list(map(text_of, filled)) == [n for n in names if n]:
-            dropped.add(row)
-    last = next((row for row in reversed(range(len(first))) if row not in dropped), None)
-    if last is not None:
-        label, *rest = [text for column in body.columns if (text := text_of(column[last]))] or [""]
+
+    def texts(row: int) -> list[str]:
+        return [text for column in body.columns if (text := text_of(column[row]))]
+
+    def is_odd(cell: Cell) -> bool:
+        return isinstance(cell, str) and (not cell[:1].isalnum() or cell == names[0])
+
+    kept = np.ones(len(body.row_numbers), dtype=bool)
+    if (odd := body.columns[0].where(is_odd)).any():
+        filled = np.sum([column.where(text_of) for column in body.columns], axis=0)
+        remarks = body.columns[0].where(lambda cell: str(cell).startswith(("#", "```")))
+        repeats = [c.where(partial(_shows, n)) for c, n in zip(body.columns, names, strict=False)]
+        kept = ~(odd & ((filled == 0) | (remarks & (filled == 1)) | np.all(repeats, axis=0)))
+    if kept.any():
+        last = int(np.flatnonzero(kept)[-1])
+        label, *rest = texts(last) or [""]
         if squash(label) in _TOTALS and all(_is_bare_number(text) for text in rest):
             warn(f"{place}, row {body.row_numbers[last]}: a row of totals was left out")
-            dropped.add(last)
-    if not dropped:
-        return body
-    kept = [row for row in range(len(first)) if row not in dropped]
-    numbers = [body.row_numbers[row] for row in kept]
-    columns: list[Sequence[Cell]] = [[column[row] for row in kept] for column in body.columns]
-    return Body(columns, numbers, sorted(set(body.short_rows) & set(numbers)))
+            kept[last] = False
+    return body if kept.all() else body.take(kept)
+
+
+def _shows(text: str, cell: Cell) -> bool:
+    return text_of(cell) == text
 
 
 def _is_bare_number(text: str) -> bool:
@@ -129,14 +133,14 @@ def _check_widths(body: Body, headers: list[str], place: str) -> None:
     """A row with too many cells has shifted, so that its values stand under the wrong headers."""
     named = max(index for index, header in enumerate(headers) if header) + 1
     for column in body.columns[named:]:
-        for number, cell in zip(body.row_numbers, column, strict=True):
-            if text_of(cell):
-                raise InputError(
-                    f"{place}, row {number}: {cell!r} stands past the last header. "
-                    "Does a value hold the separator without quotation marks around it?"
-                )
-    if body.short_rows:
+        if (filled := column.where(text_of)).any():
+            row = int(filled.argmax())
+            raise InputError(
+                f"{place}, row {body.row_numbers[row]}: {column[row]!r} stands past the last "
+                "header. Does a value hold the separator without quotation marks around it?"
+            )
+    if len(short := body.row_numbers[body.row_lengths < named]):
         warn(
-            f"{place}, row {body.short_rows[0]}: it has fewer cells than the header "
-            f"({len(body.short_rows)} rows do). The missing ones were read as blank"
+            f"{place}, row {short[0]}: it has fewer cells than the header (rows that do: "
+            f"{len(short)}). The missing ones were read as blank"
         )

@@ -2,8 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
+import numpy as np
+
+from hyrisk.models.tables import Array
+from hyrisk.readers.grid import Cell
 from hyrisk.readers.layout import DecimalMark
 
 _MARKS: dict[DecimalMark, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
@@ -52,10 +57,23 @@ def split_number(text: str) -> tuple[str, str, str, str] | None:
     return match[1] or match[4], match[2], match[3] or "", match[5]
 
 
-def parse_number(text: str, mark: DecimalMark | None) -> tuple[float, str]:
+def plain_numbers(cells: Sequence[Any], mark: DecimalMark | None) -> Array | None:
+    """The values, if Python can read them all as they stand. That is much quicker."""
+    text = "".join(cell for cell in cells if isinstance(cell, str))
+    if text.encode().translate(None, b"0123456789eE+- " + b"." * (mark == "point")):
+        return None
+    try:
+        return np.array([np.nan if cell == "" else float(cell) for cell in cells])
+    except (ValueError, TypeError):
+        return None
+
+
+def parse_number(text: Cell, mark: DecimalMark | None) -> tuple[float, str]:
     """The value and the text after it. `mark` settles one that reads two ways, such as 1,234."""
-    if not (parts := split_number(text)):
-        raise ValueError(f"{text!r} is not a number")
+    if isinstance(text, int | float):
+        return text, ""
+    if not isinstance(text, str) or not (parts := split_number(text)):
+        raise ValueError(f"{str(text)!r} is not a number")
     sign, digits, exponent, unit = parts
     readings = {key: read for key in _MARKS if (read := _read_as(digits, key))}
     if not readings:

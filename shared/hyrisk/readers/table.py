@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from hyrisk.models.columns import column as as_column
 from hyrisk.models.tables import Array
 from hyrisk.readers import cells, dates, numbers
 from hyrisk.readers.binding import Binder, Source
-from hyrisk.readers.grid import Cell
+from hyrisk.readers.grid import Cell, Cells
 from hyrisk.readers.layout import DateOrder, DecimalMark, Layout
 from hyrisk.readers.locate import locate
 from hyrisk.readers.schema import Column
@@ -56,7 +56,7 @@ class Table:
 
     def row_number(self, row: int) -> int:
         """As a spreadsheet shows it."""
-        return self._found.row_numbers[row]
+        return int(self._found.row_numbers[row])
 
     def error(self, row: int, name: str | None, cause: str) -> InputError:
         place = f"{self.place}, row {self.row_number(row)}"
@@ -76,7 +76,7 @@ class Table:
         """What was taken for what, as header, column and unit; and the headers not used."""
         headers, taken = self._found.headers, []
         for name, source in self._sources.items():
-            unit = source.unit and self._unit(self._columns[name], source, source.unit)
+            unit = source.unit and _referenced(source.unit, name, source)
             taken.append((headers[source.index], name, unit.name if unit else ""))
         used = {source.index for source in self._sources.values()}
         return taken, [header for i, header in enumerate(headers) if header and i not in used]
@@ -85,12 +85,9 @@ class Table:
         """The rows whose cell in a column holds something other than a blank or a zero."""
         if name not in self:
             return np.zeros(len(self), dtype=bool)
-        found = self._cells(self._sources[name], None)
-        holds = {
-            c: bool(cells.text_of(c).strip("0.,%")) and not cells.is_marked_blank(c)
-            for c in set(found)
-        }
-        return np.array([holds[cell] for cell in found])
+        return self._cells(name).where(
+            lambda cell: cells.text_of(cell).strip("0.,%") and not cells.is_marked_blank(cell)
+        )
 
     def read(self, name: str, rows: Array | None = None) -> Array:
         """A column, blank where the file lacks it. Cells outside the mask `rows` are blank."""
@@ -98,196 +95,155 @@ class Table:
         blanks = uniform(None, len(self), _DTYPES.get(column.type, np.dtype(object)))
         if name not in self:
             return blanks
+        found = self._cells(name) if rows is None else self._cells(name).only(rows)
         try:
-            values = self._parse(column, self._cells(self._sources[name], rows), blanks.dtype)
-            self._check(column, values)
+            values = self._parse(column, found, blanks.dtype)
+            self._check(column, values, found.codes)
         except InputError as error:
             if not column.minor:
                 raise
             warn(f"{error}. The column was left out")
             return blanks
-        return values
+        return values[found.codes]
 
-    def _cells(self, source: Source, rows: Array | None) -> Sequence[Cell]:
-        found = self._found.columns[source.index]
+    def _cells(self, name: str) -> Cells:
+        source, columns = self._sources[name], self._found.columns
+        found = columns[source.index]
         for index, wanted in source.where.items():
-            there = [squash(cells.text_of(cell)) == wanted for cell in self._found.columns[index]]
-            rows = np.array(there) & (True if rows is None else rows)
-        if rows is None:
-            return found
-        return [cell if kept else "" for cell, kept in zip(found, rows.tolist(), strict=True)]
+            words = [squash(cells.text_of(cell)) for cell in columns[index].distinct]
+            found = found.only((np.array(words) == wanted)[columns[index].codes])
+        return found
 
-    def _parse(self, column: Column, found: Sequence[Cell], dtype: np.dtype[Any]) -> Array:
-        source = self._sources[column.name]
-        if column.type == "number" or (column.type == "clock" and _is_angle(source)):
-            return self._numbers(column, source, found)
-        if column.type == "name" and _are_plain_names(found):
-            return as_column(found, dtype)
-        return self._each(column, found, self._parser(column, source), dtype)
+    def _parse(self, column: Column, found: Cells, dtype: np.dtype[Any]) -> Array:
+        """The value of each distinct cell."""
+        unit = self._sources[column.name].unit
+        if column.type == "number" or (column.type == "clock" and unit and unit.name == "deg"):
+            return self._numbers(column, found)
+        if column.type == "name" and cells.are_plain_names(found.distinct):
+            return as_column(found.distinct, dtype)
+        if column.type == "date" and (days := dates.iso_dates(found.distinct)) is not None:
+            return days
+        return self._each(column, found, self._parser(column), dtype)
 
-    def _parser(self, column: Column, source: Source) -> Callable[[Cell], Any]:
+    def _parser(self, column: Column) -> Callable[[Cell], Any]:
         stated = self.layout.values.get(column.name, {})
         try:
             keywords = {**column.keywords} | {
                 squash(spelling): cells.parse_keyword(word, column.keywords)
-                for spelling, word in (stated.items() if column.keywords else ())
+                for spelling, word in (stated.items() if column.type.startswith("key") else ())
             }
         except ValueError as error:
             raise InputError(f"the mapping's values for {column.name}: {error}") from None
+        decimal_minutes = self._sources[column.name].unit_is_stated
         parsers: dict[str, Callable[[Cell], Any]] = {
             "text": cells.parse_text,
             "name": cells.parse_name,
             "flag": cells.parse_flag,
             "keyword": partial(cells.parse_keyword, keywords=keywords),
             "keywords": partial(cells.parse_keywords, keywords=keywords),
-            "clock": partial(cells.parse_clock_deg, decimal_minutes=source.unit_is_stated),
+            "clock": partial(cells.parse_clock_deg, decimal_minutes=decimal_minutes),
             "date": lambda cell: dates.parse_date(cell, self._date_order),
         }
         return parsers[column.type]
 
     def _each(
-        self, column: Column, found: Sequence[Cell], parse: Callable[[Cell], Any], dtype: Any
+        self, column: Column, found: Cells, parse: Callable[[Cell], Any], dtype: np.dtype[Any]
     ) -> Array:
-        """Parse each distinct cell once."""
-        position = dict.fromkeys(found, 0)
         values: list[Any] = []
-        for index, cell in enumerate(position):
-            position[cell] = index
+        faults: dict[int, str] = {}
+        for code, cell in enumerate(found.distinct):
             marked = column.type != "name" and cells.is_marked_blank(cell)
             if marked and column.type in ("number", "date") and cell != "-":
-                warn(str(self.error(found.index(cell), column.name, f"{cell!r} was read as blank")))
+                cause = f"{cell!r} was read as blank"
+                warn(str(self.error(found.first_row(code), column.name, cause)))
             try:
                 values.append(None if marked or not cells.text_of(cell) else parse(cell))
             except ValueError as error:
-                raise self.error(found.index(cell), column.name, str(error)) from None
-        rows = np.fromiter(map(position.__getitem__, found), np.intp, len(found))
-        return as_column(values, dtype)[rows]
+                faults[code] = str(error)
+        if faults:
+            row = found.first_row(*faults)
+            raise self.error(row, column.name, faults[found.codes[row]])
+        return as_column(values, dtype)
 
-    def _numbers(self, column: Column, source: Source, found: Sequence[Cell]) -> Array:
-        target, mark = column.unit or _PLAIN, self._decimal_mark(column.name)
+    def _numbers(self, column: Column, found: Cells) -> Array:
+        name, source = column.name, self._sources[column.name]
+        target, mark = column.unit or _PLAIN, self._decimal_mark(name)
         header_unit = source.unit or (None if column.unit else _PLAIN)
-        values = _plain_numbers(found, self._texts.get(column.name, ""), mark)
-        units_in_cells = False
 
         def parse(cell: Cell) -> float:
-            nonlocal units_in_cells
-            if isinstance(cell, bool) or not isinstance(cell, int | float | str):
-                raise ValueError(f"{cells.text_of(cell)!r} is not a number")
-            value, beside = (
-                numbers.parse_number(cell, mark) if isinstance(cell, str) else (cell, "")
-            )
+            value, beside = numbers.parse_number(cell, mark)
             unit = find_unit(beside) if beside else header_unit
             if unit is None or not column.takes(unit):
-                raise ValueError(
-                    f"{cell!r} is not a number{f' of {target.name}' * bool(column.unit)}"
-                )
-            if header_unit and unit.factor == header_unit.factor and not unit.offset:
-                unit = header_unit if unit.dimension == "pressure" else unit
-            units_in_cells |= bool(beside)
-            return float(convert(value, self._unit(column, source, unit), target))
+                raise ValueError(f"{cell!r} is not a number{' with its unit' * (not header_unit)}")
+            if unit.dimension == "pressure" and header_unit and header_unit.offset:
+                unit = unit.absolute
+            return float(convert(value, _referenced(unit, name, source), target))
 
-        if values is None or header_unit is None:
+        plain = numbers.plain_numbers(found.distinct, mark)
+        if plain is None or header_unit is None:
             values = self._each(column, found, parse, np.dtype(float))
         else:
-            values = convert(values, self._unit(column, source, header_unit), target)
-        if (
-            source.unit
-            and source.unit.name == "%"
-            and not (source.unit_is_stated or units_in_cells)
-        ):
-            self._check_percent(column, values)
-        return values
+            values = convert(plain, _referenced(header_unit, name, source), target)
 
-    def _unit(self, column: Column, source: Source, unit: Unit) -> Unit:
-        """The unit with its reference. Only a gas pressure can be absolute: a stress cannot."""
-        if unit.dimension != "pressure":
-            return unit
-        if not re.search("pressure|mop", column.name):
-            return Unit(unit.name, unit.dimension, unit.factor)
-        return unit.absolute if source.absolute and not unit.offset else unit
-
-    def _check_percent(self, column: Column, fractions: Array) -> None:
-        """A cell that shows 16% holds 0.16, so small values under a % header may be fractions."""
-        if 0 < np.fmax.reduce(fractions, initial=0) <= 0.01:
+        # A cell that shows 16% holds 0.16, so small values under a % header may be fractions.
+        unmarked = not source.unit_is_stated and "%" not in self._texts.get(name, "")
+        percent = source.unit is not None and source.unit.name == "%"
+        if percent and unmarked and 0 < np.fmax.reduce(values, initial=0) <= 0.01:
             raise self.error(
-                int(np.nanargmax(fractions)),
-                column.name,
+                found.first_row(int(np.nanargmax(values))),
+                name,
                 "the header says percent, but no value is over 1, so they may be fractions. "
                 'In a --mapping file, give the column the unit "%" or "fraction"',
             )
+        return values
 
-    def _check(self, column: Column, values: Array) -> None:
+    def _check(self, column: Column, values: Array, codes: Array) -> None:
         if column.required:
-            self.refuse(is_blank(values), column.name, "it is blank")
+            self.refuse(is_blank(values)[codes], column.name, "it is blank")
         if values.dtype.kind == "f":
-            self.refuse(np.isinf(values), column.name, "the number is too large")
-        unit = f" {column.unit.name}" if column.unit and column.unit.name != "fraction" else ""
+            self.refuse(np.isinf(values)[codes], column.name, "the number is too large")
         for key, limit in column.limits.items():
             breaks, words = _LIMITS[key]
-            broken = breaks(values, np.array(limit, dtype=values.dtype))
-            if broken.any():
-                value = values[broken.argmax()]
-                shown = (f"{value:g}", f"{limit:g}") if column.type != "date" else (value, limit)
-                cause = f"{column.name} is {shown[0]}{unit}, and must be {words} {shown[1]}{unit}"
+            if (broken := breaks(values, np.array(limit, dtype=values.dtype))[codes]).any():
+                value, form = values[codes[broken.argmax()]], "g" * (column.type != "date")
+                cause = f"{column.name} is {value:{form}}, and must be {words} {limit:{form}}"
                 self.refuse(broken, column.name, cause)
 
-    def _bound(self, *types: str) -> Iterable[tuple[str, Sequence[Cell]]]:
-        for name, source in self._sources.items():
-            if self._columns[name].type in types:
-                yield name, self._found.columns[source.index]
+    def _written(self, kind: str) -> dict[str, list[str]]:
+        """The distinct cells that are text, in each column of a type."""
+        return {
+            name: [c for c in self._found.columns[source.index].distinct if isinstance(c, str)]
+            for name, source in self._sources.items()
+            if self._columns[name].type == kind
+        }
 
     @cached_property
     def _texts(self) -> dict[str, str]:
-        """Each numeric column's written cells as one text, for a quick search."""
-        written = (lambda found: found) if self._found.separator else _written
-        return {name: "\n".join(written(found)) for name, found in self._bound("number")}
+        return {name: "\n".join(written) for name, written in self._written("number").items()}
 
     @cached_property
     def _file_marks(self) -> set[DecimalMark]:
+        if self._found.separator == "," and not any("," in text for text in self._texts.values()):
+            return {"point"}
         return numbers.proven_marks(self._texts.values())
 
     def _decimal_mark(self, name: str) -> DecimalMark | None:
-        """As stated; or as the column proves it; or as the file does."""
-        if self.layout.decimal:
-            return self.layout.decimal
-        comma_free = not any("," in text for text in self._texts.values())
-        if comma_free and self._found.separator == ",":
-            return "point"
-        marks = numbers.proven_marks([self._texts.get(name, "")]) or self._file_marks
-        return next(iter(marks)) if len(marks) == 1 else None
+        """As stated; or as the file proves it; or, where that is mixed, as the column does."""
+        marks = self._file_marks
+        if len(marks) > 1:
+            marks = numbers.proven_marks([self._texts.get(name, "")])
+        return self.layout.decimal or (next(iter(marks)) if len(marks) == 1 else None)
 
     @cached_property
     def _date_order(self) -> DateOrder | None:
-        orders = dates.proven_orders({cell for _, found in self._bound("date") for cell in found})
+        orders = dates.proven_orders(c for found in self._written("date").values() for c in found)
         return self.layout.date_order or (next(iter(orders)) if len(orders) == 1 else None)
 
 
-def _written(found: Sequence[Cell]) -> Any:
-    return (cell for cell in found if isinstance(cell, str))
-
-
-def _is_angle(source: Source) -> bool:
-    return source.unit is not None and source.unit.dimension == "angle"
-
-
-def _are_plain_names(found: Sequence[Any]) -> bool:
-    """Whether every cell is a name that needs no tidying, which is quick to tell for them all."""
-    try:
-        text = "\n".join(found)
-    except TypeError:
-        return False
-    plain = re.fullmatch(r"[\w.:/\n-]+", text, re.A) and text.count("\n") == len(found) - 1
-    return bool(plain) and all(found) and max(map(len, found)) <= 200
-
-
-def _plain_numbers(found: Sequence[Any], text: str, mark: DecimalMark | None) -> Array | None:
-    """The column's values if Python can read them all as they stand, or else None."""
-    if text.count("\n") != len(found) - 1 or ("." in text and mark != "point"):
-        return None
-    if not text or text.encode().translate(None, b"0123456789.eE+- \n"):
-        return None
-    try:
-        cleaned = found if all(found) else [cell or "nan" for cell in found]
-        return np.fromiter(map(float, cleaned), float, len(found))
-    except (ValueError, TypeError):
-        return None
+def _referenced(unit: Unit, name: str, source: Source) -> Unit:
+    """The unit, gauge or absolute. Only a gas pressure can be absolute: a stress cannot."""
+    if unit.dimension != "pressure":
+        return unit
+    if not re.search("pressure|mop", name):
+        return Unit(unit.name, unit.dimension, unit.factor)
+    return unit.absolute if source.absolute and not unit.offset else unit

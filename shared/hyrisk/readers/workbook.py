@@ -13,6 +13,7 @@ from hyrisk.readers.grid import Sheet
 from hyrisk.readers.units import squash
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_WORDS = {True: "yes", False: "no"}  # So that TRUE can never pass for the number 1.
 _ERROR_CELL = re.compile(rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)>')
 _UNCOMPUTED_CELL = re.compile(
     rb'<c ((?:(?!t="str")[^>/])*)><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>'
@@ -44,7 +45,10 @@ def read_sheets(path: Path, raw: bytes, wanted: str | None) -> list[Sheet]:
 
 
 def _sheet(source: Any, raw: bytes) -> Sheet:
-    rows = source.to_python(skip_empty_area=False)
+    rows = [
+        [_WORDS[cell] if isinstance(cell, bool) else cell for cell in row]
+        for row in source.to_python(skip_empty_area=False)
+    ]
 
     def put(row: int, column: int, value: Any) -> None:
         if row < len(rows):
