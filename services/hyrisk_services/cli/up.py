@@ -96,5 +96,14 @@ def _start_embedded(
     directory = (settings.data_dir or default_data_dir(demo)).expanduser().resolve()
     lock, socket = claim(directory, cleanup)
     # The server shares the lock, so that no second one can start until it is gone.
-    supervisor.start("server", server_command(directory, socket), pass_fds=[lock], umask=0o077)
+    supervisor.start(
+        "server",
+        server_command(directory, socket),
+        pass_fds=[lock],
+        umask=0o077,
+        env={
+            **os.environ,
+            "LC_ALL": "C",
+        },  # It will not start under a locale that is not installed.
+    )
     return directory, socket_url(socket)

@@ -22,7 +22,6 @@ def server_command(data_dir: Path, socket: Path) -> list[str]:
         "appendfsync": "always",
         "save": "",
         "logfile": data_dir / "server.log",
-        "locale-collate": "C",
     }
     arguments = [part for name, value in options.items() for part in (f"--{name}", str(value))]
     return [str(get_binary_path()), *arguments]

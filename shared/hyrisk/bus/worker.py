@@ -110,7 +110,7 @@ class Worker:
                     raise InputError(f"{event.type} does not belong on the stream {topic}")
                 if not kind.is_input and event.revision is None:
                     raise InputError("revision: a result must have one")
-                known = isinstance(event.data, self.service.listens)
+                known = type(event.data) in self.service.listens
                 subjects = self.service.subjects(event) if known else ()
                 items.append(_Item(subjects, entry, event if known else None))
             except Exception as error:

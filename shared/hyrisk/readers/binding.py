@@ -158,7 +158,7 @@ def _check_unit(found: Located, index: int, column: Column, meaning: Meaning) ->
     if meaning.unit and not column.takes(meaning.unit):
         raise InputError(f"{place}: {meaning.unit.name} is not a unit of {column.stem}")
     if column.unit and not meaning.unit and not _unit_in_cells(found, index):
-        fault = f"the unit {meaning.remark!r} is not known" if meaning.remark else "it has no unit"
+        fault = f"{meaning.remark!r} is no known unit" if meaning.remark else "it has no unit"
         raise InputError(
             f"{place}: {fault}. State one in the header, as in '{column.stem} "
             f"[{column.unit.name}]', or in a --mapping file: {spellings(column.unit.dimension)}"

@@ -27,7 +27,9 @@ class Meaning:
 class Match:
     column: Column
     meaning: Meaning
-    rank: int  # 0 for our own name, then by the order of the aliases.
+    # By the order of the aliases, after our own name. For a number our name ranks only with the
+    # first alias: beside "Peak depth", a plain "Depth" need not be the one to use.
+    rank: int
 
 
 def meanings(header: str) -> Iterator[Meaning]:
@@ -45,8 +47,10 @@ def meanings(header: str) -> Iterator[Meaning]:
     outside = _BRACKETS.sub(" ", text)
 
     for stem, suffix in _splits(outside):
-        if suffix and bracketed and suffix != bracketed and suffix.name != "fraction":
-            yield Meaning(stem, None, f"{suffix.name} and {bracketed.name}", absolute)
+        if suffix and bracketed and suffix.name.startswith(f"{bracketed.name}/"):
+            yield Meaning(stem, suffix, remark, absolute)  # As in "cost_usd_per_day [$]".
+        elif suffix and bracketed and suffix != bracketed and suffix.name != "fraction":
+            yield Meaning(stem, None, f"both {suffix.name} and {bracketed.name}", absolute)
         else:
             yield Meaning(stem, bracketed or suffix, remark, absolute)
         if remark:  # As in "Depth (peak) [%]" and "Pressure (max) [bar]".
@@ -86,7 +90,7 @@ class Recogniser:
 
     def _find(self, header: str) -> list[Match]:
         found = [
-            Match(column, meaning, rank)
+            Match(column, meaning, max(rank, column.type == "number"))
             for meaning in meanings(header[:200])
             for column, patterns in self._columns
             for rank, pattern in enumerate(patterns)

@@ -200,6 +200,8 @@ def _surfaces(table: Table, loss: Array, descriptions: Array) -> Array:
         zip(table.read("surface", loss), table.read("internal", loss), descriptions, strict=True)
     )
     found = {row: surface(*row) for row in set(rows)}
+    if unknown := sorted({row[0] for row, side in found.items() if row[0] and not side}):
+        warn(f"{table.place}: these surfaces are not known, and count as external: {unknown[:8]}")
     return objects(found[row] for row in rows)
 
 
