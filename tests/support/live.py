@@ -1,0 +1,138 @@
+"""Real processes for tests: a server alone, or `hyrisk up`."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import httpx
+import psutil
+import pytest
+import redis
+
+from hyrisk.bus.embedded import server_command, socket_url
+from tests.support.fleet import DAY
+
+HYRISK = Path(sys.executable).with_name("hyrisk")
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def until(condition, timeout_s=90):
+    """The limit only ends a test that hangs. It measures nothing."""
+    deadline = time.monotonic() + timeout_s
+    while time.monotonic() < deadline:
+        with suppress(httpx.TransportError, redis.ConnectionError):
+            if value := condition():
+                return value
+        time.sleep(0.05)
+    return pytest.fail("the condition never held")
+
+
+def is_running(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+@contextmanager
+def real_server(*options, cluster=False):
+    """Yields its URL. TEST_REDIS_SERVER names another binary than the embedded one."""
+    with tempfile.TemporaryDirectory(prefix="hyrisk-", dir="/tmp") as name:
+        command = server_command(Path(name), Path(name) / "server.sock")
+        command[0] = os.environ.get("TEST_REDIS_SERVER", command[0])
+        url = socket_url(Path(name) / "server.sock")
+        if cluster:
+            url = f"redis://127.0.0.1:{(port := free_port())}"
+            command += f"--bind 127.0.0.1 --port {port} --cluster-port {free_port()}".split()
+            command += ["--cluster-enabled", "yes", "--cluster-announce-ip", "127.0.0.1"]
+        with subprocess.Popen([*command, *options]) as process, redis.from_url(url) as client:
+            try:
+                until(client.ping)
+                if cluster:
+                    client.execute_command("CLUSTER ADDSLOTSRANGE", 0, 16383)
+                    until(lambda: client.cluster("info")["cluster_state"] == "ok")
+                yield url
+            finally:
+                process.kill()
+
+
+class System:
+    """`hyrisk up`, with its date pinned."""
+
+    def __init__(self, folder, *options, **settings):
+        self.folder, self.options, port = folder, options, free_port()
+        self.url = f"http://127.0.0.1:{port}"
+        self.settings = {"today": DAY, "port": port, "data_dir": folder / "data", **settings}
+        self.http = httpx.Client(base_url=self.url, trust_env=False, timeout=60)
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *error):
+        self.stop()
+        self.http.close()
+        print(self.log, file=sys.stderr)
+
+    @property
+    def log(self):
+        return (self.folder / "up.log").read_text()
+
+    @property
+    def environment(self):
+        return os.environ | {f"HYRISK_{k.upper()}": str(v) for k, v in self.settings.items()}
+
+    def start(self):
+        with (self.folder / "up.log").open("w") as log:
+            self.process = subprocess.Popen(
+                [HYRISK, "up", *self.options], env=self.environment, stdout=log, stderr=log
+            )
+        until(lambda: self.process.poll() is not None or "is ready" in self.log)
+        assert self.http.get("/readyz").status_code == 200, self.log
+
+    def stop(self, number=signal.SIGTERM):
+        """Returns the exit code, once no child is left."""
+        children = self.children()
+        self.process.send_signal(number)
+        code = self.process.wait(60)
+        if number == signal.SIGKILL:
+            until(lambda: not any(map(is_running, children)))
+        assert not any(map(is_running, children))
+        return code
+
+    def children(self):
+        if self.process.poll() is not None:
+            return []
+        return psutil.Process(self.process.pid).children(recursive=True)
+
+    def child(self, word):
+        return next(child for child in self.children() if word in " ".join(child.cmdline()))
+
+    def redis(self):
+        return redis.from_url(socket_url(self.folder / "data" / "server.sock"), protocol=2)
+
+    def post(self, *events):
+        body = "[" + ",".join(event.to_json() for event in events) + "]"
+        return self.http.post("/api/v1/events", content=body)
+
+    def status(self):
+        return self.http.get("/api/v1/status").json()
+
+    def assets(self):
+        """All of them, once every result is up to date."""
+        until(lambda: self.status().get("drained"))
+        assets, page = [], {"next": "/api/v1/assets?limit=7"}
+        while page["next"]:
+            page = self.http.get(page["next"]).json()
+            assets += page["assets"]
+        assert len(assets) == page["total"]
+        return assets
