@@ -47,6 +47,7 @@ class Asset(Record):
     yield_mpa: float | None = Field(None, ge=20, le=3000)
     tensile_mpa: float | None = Field(None, ge=20, le=3500)
     smys_mpa: float | None = Field(None, ge=20, le=3000)
+    toughness_mpa_sqrt_m: float | None = Field(None, ge=1, le=1000)
     weld_efficiency: float | None = Field(None, ge=0.1, le=1)
     pwht: bool | None = None
     allowable_stress_mpa: float | None = Field(None, gt=0, le=3000)

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 from hyrisk.models.tables import table
 
 # Raise this with any change that can alter a result. The services then compute every asset again.
-MODEL_VERSION = 1
+MODEL_VERSION = 2
 
 
 def _rising(bounds: tuple[float, ...]) -> tuple[float, ...]:
@@ -21,6 +21,7 @@ T = TypeVar("T")
 Five = Annotated[tuple[T, ...], Field(min_length=5, max_length=5)]
 Positive = Annotated[float, Field(gt=0)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
+Deviation = Annotated[float, Field(ge=0.1, le=1)]  # The range that the quadrature resolves.
 Bounds = Annotated[tuple[Positive, Positive, Positive, Positive], AfterValidator(_rising)]
 SeverityIndex = Literal[0, 1, 10, 50, 100, 500, 1000, 5000]
 Effectiveness = Literal["A", "B", "C", "D", "E"]
@@ -36,6 +37,16 @@ class Choices(BaseModel):
     screening_crack_depth_mm: Positive
     screening_crack_length_mm: Positive
     threshold_delta_k_mpa_sqrt_m: Annotated[float, Field(ge=0)]
+    toughness_mpa_sqrt_m: Positive
+    crack_depth_log_sd: Deviation
+    toughness_log_sd: Deviation
+    growth_rate_log_mean: Annotated[float, Field(ge=-5, le=5)]
+    growth_rate_log_sd: Deviation
+    default_crack_length_to_depth: Annotated[float, Field(ge=2)]
+    default_cycles_per_day: Positive
+    lateness_s: Annotated[float, Field(ge=0)]
+    sustained_zero_s: Annotated[float, Field(ge=0)]
+    stale_pressure_days: Positive
     design_factor: Annotated[float, Field(gt=0, le=1)]
     immediate_depth_fraction: Annotated[float, Field(gt=0, le=0.8)]
     immediate_pressure_ratio: Annotated[float, Field(ge=1)]

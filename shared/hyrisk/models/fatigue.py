@@ -10,6 +10,8 @@ from hyrisk.models.tables import Array, lookup, table
 
 _TABLE = table("fatigue")
 _MULTIPLIER: dict[str, float] = _TABLE["faf_multiplier"]
+FAF_CLASSES = tuple(_MULTIPLIER)
+FAF_BOUNDS = tuple(_MULTIPLIER.values())[:-1]
 SCREENING_INPUTS = tuple(name for name in _TABLE if name != "faf_multiplier")
 
 
@@ -34,10 +36,14 @@ def screening_factor(inputs: Columns) -> Array:
     )
 
 
-def faf_class(acceleration: Array) -> Array:
-    """The class, NS to ES, of a fatigue acceleration factor."""
-    bounds = list(_MULTIPLIER.values())[:-1]
-    return np.array(list(_MULTIPLIER), dtype=object)[np.searchsorted(bounds, acceleration)]
+def faf_level(acceleration: Array) -> Array:
+    """The class of a fatigue acceleration factor, as an index into `FAF_CLASSES`. NaN gives -1."""
+    return np.where(np.isnan(acceleration), -1, np.searchsorted(FAF_BOUNDS, acceleration))
+
+
+def faf_class(level: Array) -> Array:
+    """The name of each level, and None for -1."""
+    return np.array([*FAF_CLASSES, None], dtype=object)[level]
 
 
 def faf_multiplier(classes: Array) -> Array:

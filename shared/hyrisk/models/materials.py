@@ -20,7 +20,8 @@ _PLATE_OR_PIPE = re.compile(r"S?(A(?:106|515|516|517|533))(?:GRADE|GR)?(?:[A-Z]|
 _ISO_NAMES = {iso: name for name, (iso, *_) in _TABLE["line_pipe"].items()}
 
 
-def _key(grade: str) -> str:
+def grade_key(grade: str) -> str:
+    """One spelling for all the ways to write a grade."""
     name = _PREFIX.sub("", re.sub(r"[\W_]", "", grade.upper()))
     if match := _LINE_PIPE.fullmatch(name) or _PLATE_OR_PIPE.fullmatch(name):
         name = match[1]
@@ -28,12 +29,12 @@ def _key(grade: str) -> str:
 
 
 _LISTED = {
-    _key(grade): (family, CLASSES.index(level))
+    grade_key(grade): (family, CLASSES.index(level))
     for family, levels in _TABLE["susceptibility"].items()
     for level, grades in levels.items()
     for grade in grades
 }
-_COST = {_key(grade): factor for grade, factor in _TABLE["cost_factor"].items()}
+_COST = {grade_key(grade): factor for grade, factor in _TABLE["cost_factor"].items()}
 
 
 class Material(NamedTuple):
@@ -46,7 +47,7 @@ class Material(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def material(grade: str | None) -> Material:
-    key = _key(grade or "")
+    key = grade_key(grade or "")
     family, level = _LISTED.get(key, (None, nan))
     rule = _TABLE["external_corrosion"]
     exempt = family in rule["exempt_families"] or key in rule["exempt_grades"]

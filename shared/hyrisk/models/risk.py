@@ -21,6 +21,11 @@ def total_damage_factor(
     return np.where(local, np.maximum(external, thinning), external + thinning) + cracking + fatigue
 
 
+def probability_of_failure(per_factor: Array, total: Array, fatigue: Array, crack: Array) -> Array:
+    """For fatigue, the greater counts: the screening factor's share, or the `crack` level's."""
+    return per_factor * total + np.maximum(crack - per_factor * fatigue, 0)
+
+
 def category(values: Array, bounds: Sequence[float]) -> Array:
     """0 to 4. A value on a bound, to rounding, belongs to the lower category."""
     return np.searchsorted(np.multiply(bounds, 1 + 1e-12), values)

@@ -69,6 +69,12 @@ class Inspection(Record):
     measured_wall_mm: float | None = Field(None, ge=0.01, le=1000)
     cracks_found: bool | None = None
     cracks_repaired: bool | None = None
+    crack_depth_mm: float | None = Field(None, ge=0.01, le=1000)
+    crack_length_mm: float | None = Field(None, ge=0.01, le=1e5)
+
+    @property
+    def is_cracked(self) -> bool:
+        return bool(self.cracks_found or self.crack_depth_mm)
 
     @property
     def grade(self) -> Effectiveness:
@@ -83,6 +89,11 @@ class Inspection(Record):
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
-        if self.grade != "E" and self.mechanism == "embrittlement" and self.cracks_found is None:
+        if self.crack_length_mm and not self.crack_depth_mm:
+            raise ValueError("a crack's length needs its depth")
+        if self.crack_depth_mm and self.cracks_found is False:
+            raise ValueError("it sizes a crack, but says that none was found")
+        silent = self.cracks_found is None and not self.is_cracked
+        if self.grade != "E" and self.mechanism == "embrittlement" and silent:
             raise ValueError("an embrittlement inspection must say whether it found cracks")
         return self
