@@ -29,6 +29,7 @@ class Settings(BaseSettings):
     redis_url: SecretStr | None = None
     data_dir: Path | None = None
     partitions: int | None = Field(None, ge=1, le=1024)
+    faf_model: Path | None = None
     today: date | None = None
     demo_interval_s: float = Field(5, gt=0)
     assumptions: Choices = Field(default_factory=default_choices)

@@ -22,6 +22,7 @@ def assess(
         typer.Option(help="Events to count, as `send --dry-run` prints them. May be repeated."),
     ] = None,
     asset: options.Explain = None,
+    faf_model: options.FafModel = None,
     top: options.Top = 50,
     output: options.Format = "table",
     sheet: options.Sheet = None,
@@ -38,7 +39,7 @@ def assess(
     from hyrisk.readers.register import open_register, parse_register
     from hyrisk.settings import load_settings
 
-    settings = load_settings()
+    settings = load_settings(faf_model=faf_model)
     day = options.iso_date(on, "--on") or settings.current_date()
     layout = read_layout(
         mapping, sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order
@@ -48,7 +49,7 @@ def assess(
     given = [event for path in events or () for event in read_events(path)]
     note_columns(table)
     del table
-    result = offline.assess(fleet, day, given, settings.assumptions)
+    result = offline.assess(fleet, day, given, settings.assumptions, settings.faf_model)
     if asset is not None and not len(result := result.take(result.damage.id == asset)):
         raise InputError(f"{register}: there is no asset {asset!r}")
 

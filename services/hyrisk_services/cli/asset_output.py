@@ -7,7 +7,15 @@ from hyrisk_services.cli.output import Row, figure, print_csv, print_table
 _MECHANISMS = ("external_corrosion", "thinning", "fatigue", "embrittlement")
 _CSV_COLUMNS = (
     *("id", "site", "assessed_on", *(f"df_{name}" for name in (*_MECHANISMS, "total"))),
-    *("faf_class", "embrittlement_class", "pof_per_year", "consequence_m2", "risk_m2_per_year"),
+    *(
+        "faf_class",
+        "fatigue_level",
+        "remaining_life_years",
+        "embrittlement_class",
+        "pof_per_year",
+        "consequence_m2",
+        "risk_m2_per_year",
+    ),
     *("matrix_cell", "risk_level", "consequence_usd", "risk_usd_per_year", "inspection_due"),
     *("due_reason", "due_target", "driver", "immediate_repair", "model_version"),
     *("events", "assumed", "overrides", "flags"),
@@ -17,7 +25,8 @@ _CSV_COLUMNS = (
 def print_assets_csv(parts: Iterable[Sequence[Row]]) -> None:
     def flat(asset: Row) -> Row:
         factors = {f"df_{name}": value for name, value in asset["damage_factors"].items()}
-        return {**asset, **factors, **asset["basis"]}
+        life = {"remaining_life_years": (asset["crack"] or {}).get("remaining_life_years")}
+        return {**asset, **factors, **life, **asset["basis"]}
 
     print_csv(_CSV_COLUMNS, (map(flat, assets) for assets in parts))
 
@@ -92,6 +101,25 @@ def print_explanation(asset: Row) -> None:
         ]
         if run["pressure_limit_mpa"]:
             rows.append(("pressure limit", figure(run["pressure_limit_mpa"]), "MPa, until repair"))
+    if load := asset["load"]:
+        days = f"in {load['recorded_days']:,.0f} recorded days"
+        rows += [
+            ("counted cycles", figure(load["counted_cycles"], ",.1f"), days),
+            ("largest swing", figure(load["largest_range_mpa"]), "MPa"),
+        ]
+    if crack := asset["crack"]:
+        life = crack["remaining_life_years"]
+        rows += [
+            ("crack depth", figure(crack["depth_mm"]), f"mm, grown since {crack['since']}"),
+            ("critical depth", figure(crack["critical_depth_mm"]), "mm"),
+            ("diagram's limit", figure(crack["assessment_depth_mm"]), "mm, with plastic collapse"),
+            ("remaining life", "no growth" if life is None else figure(life), "years"),
+            (
+                "crack level",
+                figure(crack["pof_per_year"], ".2e"),
+                f"a year. The {asset['fatigue_level'] or 'crack'} level sets the fatigue risk",
+            ),
+        ]
     print_table((f"{asset['id']} on {asset['assessed_on']}", ">", ""), rows)
     for heading in ("flags", "overrides", "assumed", "events"):
         if lines := asset["basis"][heading]:

@@ -10,7 +10,19 @@ from typing import Annotated, Any
 import typer
 
 from hyrisk.errors import InputError, InputWarning, UnavailableError
-from hyrisk_services.cli import assess, dead_letters, ili, init, send, serve, status, up
+from hyrisk_services.cli import (
+    assess,
+    crack,
+    cycles,
+    dead_letters,
+    faf,
+    ili,
+    init,
+    send,
+    serve,
+    status,
+    up,
+)
 from hyrisk_services.cli.output import note
 
 app = typer.Typer(
@@ -23,6 +35,8 @@ for command in (
     init.init,
     assess.assess,
     ili.ili,
+    cycles.cycles,
+    crack.crack,
     up.up,
     serve.serve,
     send.send,
@@ -30,6 +44,7 @@ for command in (
     dead_letters.dead_letters,
 ):
     app.command()(command)
+app.add_typer(faf.app, name="faf")
 
 
 def _print_version(wanted: bool) -> None:

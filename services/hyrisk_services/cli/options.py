@@ -17,6 +17,18 @@ Explain = Annotated[
 Url = Annotated[str | None, typer.Option(help="The gateway. [default: http://127.0.0.1:8581]")]
 Port = Annotated[int | None, typer.Option(help="The gateway's port. [default: 8581]")]
 RedisUrl = Annotated[str | None, typer.Option(help="An existing Redis 7 or later.")]
+FafModel = Annotated[
+    Path | None, typer.Option(help="A folder from `faf train`. [default: the shipped model]")
+]
+TimeZone = Annotated[
+    str | None, typer.Option(help="Of times with no offset, such as Europe/Oslo. [default: UTC]")
+]
+PressureUnit = Annotated[
+    str | None, typer.Option("--unit", help="Of pressures whose header has none, such as bara.")
+]
+KeepZeros = Annotated[
+    bool, typer.Option("--keep-zeros", help="Count brief jumps to zero, as when a hose is vented.")
+]
 
 Mapping = Annotated[
     Path | None, typer.Option(help="A TOML file that names columns, units and words.")

@@ -1,36 +1,30 @@
 """hyrisk send"""
 
 import time
-from dataclasses import dataclass
-from datetime import UTC, date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
 from hyrisk.errors import InputError, UnavailableError, warn
 from hyrisk_services.cli import options
 from hyrisk_services.cli.client import Gateway
-from hyrisk_services.cli.output import note, note_columns, print_rows, write
+from hyrisk_services.cli.output import note, print_rows, write
 
-if TYPE_CHECKING:
-    from hyrisk.events.envelope import Event
-    from hyrisk.models.choices import Effectiveness
-    from hyrisk.readers.layout import Layout
-
-_SOURCE = "hyrisk/send"
 _WAIT_S = 600
 # The options that each kind can use. Any other is refused, not passed over.
 _TAKES = {
     "register": {"--site", "--date"},
     "ili": {"--asset", "--date", "--effectiveness"},
     "inspection": {"--asset", "--date"},
+    "pressure": {"--asset", "--unit", "--time-zone", "--keep-zeros", "--restart"},
+    "spectrum": {"--asset", "--date"},
     "events": set(),
 }
 
 
 def send(
-    kind: Literal["register", "ili", "inspection", "events"],
+    kind: Literal["register", "ili", "inspection", "pressure", "spectrum", "events"],
     file: Path,
     asset: Annotated[
         str | None, typer.Option(metavar="ID", help="The asset that it is about.")
@@ -40,11 +34,17 @@ def send(
     ] = None,
     day: Annotated[
         str | None,
-        typer.Option("--date", metavar="DATE", help="Of the run, the inspection or the register."),
+        typer.Option("--date", metavar="DATE", help="Of the record, or from which it holds."),
     ] = None,
     effectiveness: Annotated[
         Literal["A", "B", "C", "D", "E"] | None, typer.Option(help="Of a pig run.")
     ] = None,
+    unit: options.PressureUnit = None,
+    time_zone: options.TimeZone = None,
+    keep_zeros: options.KeepZeros = False,
+    restart: Annotated[
+        bool, typer.Option("--restart", help="Forget the asset's earlier pressure samples.")
+    ] = False,
     url: options.Url = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Print the events instead, for `assess --events`.")
@@ -60,15 +60,21 @@ def send(
     """Send a file to the running system. It is taken whole or not at all."""
     from hyrisk.readers.event_lines import read_events
     from hyrisk.readers.layout import read_layout
+    from hyrisk_services.cli.uploads import Upload
 
     given = {"--asset": asset, "--site": site, "--date": day, "--effectiveness": effectiveness}
+    given |= {"--unit": unit, "--time-zone": time_zone}
+    given |= {
+        "--keep-zeros": "yes" if keep_zeros else None,
+        "--restart": "yes" if restart else None,
+    }
     for flag in given.keys() - _TAKES[kind]:
         if given[flag] is not None:
             raise InputError(f"{flag} has no meaning for `send {kind}`")
     layout = read_layout(
         mapping, sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order
     )
-    upload = _Upload(file, layout, _name(asset, "--asset"), options.iso_date(day, "--date"))
+    upload = Upload(file, layout, _name(asset, "--asset"), options.iso_date(day, "--date"))
     match kind:
         case "register":
             events = upload.register(_name(site, "--site"))
@@ -76,6 +82,10 @@ def send(
             events = upload.pig_run(effectiveness)
         case "inspection":
             events = upload.inspections()
+        case "pressure":
+            events = upload.pressure(unit, time_zone, keep_zeros, restart)
+        case "spectrum":
+            events = upload.spectrum()
         case "events":
             events = read_events(file)
     if not events:
@@ -116,58 +126,3 @@ def _wait(gateway: Gateway, dead_before: int) -> None:
         time.sleep(0.1)
     if status["dead_letters"] > dead_before:
         warn("an event was set aside meanwhile. See `hyrisk dead-letters`")
-
-
-@dataclass(frozen=True)
-class _Upload:
-    file: Path
-    layout: "Layout"
-    asset: str | None
-    day: date | None
-
-    def register(self, site: str | None) -> list["Event[Any]"]:
-        from hyrisk.events.envelope import content_digest, make_event
-        from hyrisk.events.inputs import Register
-        from hyrisk.readers.register import open_register, parse_register
-
-        table = open_register(self.file, self.layout)
-        rows = parse_register(table).rows()
-        note_columns(table)
-        register = Register.model_validate(
-            {"assets": [row | {"site": row["site"] or site} for row in rows]}
-        )
-        # The time is part of the id, so that sending an earlier file again restores it.
-        sent = _moment(self.day)
-        name = f"register-{sent:%Y%m%dT%H%M%S.%f}-{content_digest(register, None)}"
-        return [make_event(register, None, _SOURCE, sent, id=name)]
-
-    def pig_run(self, effectiveness: "Effectiveness | None") -> list["Event[Any]"]:
-        from hyrisk.events.envelope import make_event
-        from hyrisk.readers.listing import open_listing, parse_listing
-
-        if self.asset is None:
-            raise InputError("a pig listing needs --asset")
-        table = open_listing(self.file, self.layout)
-        run = parse_listing(table).pig_run(self.day, effectiveness)
-        note_columns(table)
-        if self.day is None:
-            warn("without --date, the run can raise the risk but not lower it")
-        return [make_event(run, self.asset, _SOURCE, _moment(self.day))]
-
-    def inspections(self) -> list["Event[Any]"]:
-        from hyrisk.events.envelope import make_event
-        from hyrisk.readers.inspections import open_inspections, parse_inspections
-
-        table = open_inspections(self.file, self.layout)
-        records = parse_inspections(table, self.asset, self.day)
-        note_columns(table)
-        return [make_event(record, name, _SOURCE, _moment(record.date)) for name, record in records]
-
-
-def _moment(day: date | None) -> datetime:
-    now = datetime.now(UTC)
-    if day is None or day == now.date():
-        return now
-    if day > now.date():
-        warn(f"{day} lies in the future. A record counts only from its date")
-    return datetime(day.year, day.month, day.day, tzinfo=UTC)

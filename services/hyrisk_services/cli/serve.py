@@ -15,6 +15,7 @@ def serve(
     service: Annotated[str, typer.Argument(help=", ".join(service_names()))],
     redis_url: options.RedisUrl = None,
     port: options.Port = None,
+    faf_model: options.FafModel = None,
     partition: Annotated[
         list[int] | None,
         typer.Option(help="A partition to serve, from 0. May be repeated. [default: all]"),
@@ -26,7 +27,7 @@ def serve(
 
     if service not in service_names():
         raise InputError(f"there is no service {service!r}, only {', '.join(service_names())}")
-    settings = load_settings(redis_url=redis_url, port=port)
+    settings = load_settings(redis_url=redis_url, port=port, faf_model=faf_model)
     logging.basicConfig(format=f"%(asctime)s {service} %(levelname)s %(message)s")
     module = import_module(f"hyrisk_services.{service.replace('-', '_')}.service")
     run_service(

@@ -32,6 +32,7 @@ def up(
     ] = None,
     port: options.Port = None,
     redis_url: options.RedisUrl = None,
+    faf_model: options.FafModel = None,
 ) -> None:
     """Run every service, each in its own process, until Ctrl-C."""
     signals: list[int] = []
@@ -41,7 +42,14 @@ def up(
     from hyrisk.bus.connection import check_server, without_secret
     from hyrisk.settings import load_settings
 
-    settings = load_settings(data_dir=data_dir, port=port, redis_url=redis_url)
+    settings = load_settings(data_dir=data_dir, port=port, redis_url=redis_url, faf_model=faf_model)
+    if settings.faf_model:
+        from hyrisk.learning.predictor import Predictor
+
+        Predictor(
+            settings.faf_model
+        )  # So that a wrong path is one message, not a crashing service.
+        os.environ["HYRISK_FAF_MODEL"] = str(settings.faf_model)
     listen(settings.port).close()
     with ExitStack() as cleanup, Supervisor() as supervisor:
 

@@ -1,12 +1,11 @@
-"""The demo: the example fleet, with simulated pig runs, inspections and pressure changes."""
+"""The demo: the example fleet, with simulated pig runs, inspections and pressure readings."""
 
 import asyncio
 import logging
-import math
+import time
 from collections.abc import Iterator
 from datetime import UTC, date, datetime
 from importlib.resources import files
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -18,17 +17,19 @@ from hyrisk.events.envelope import Event, make_event
 from hyrisk.events.inputs import Register
 from hyrisk.models.asset import Asset
 from hyrisk.models.columns import Record
+from hyrisk.models.load import PressureSamples
 from hyrisk.models.survey import Feature, PigRun
+from hyrisk.models.tables import Array
 from hyrisk.readers.inspections import open_inspections, parse_inspections
 from hyrisk.readers.register import read_register
 from hyrisk.settings import Settings, load_settings
 
 _EXAMPLES = Path(str(files("hyrisk_services") / "examples"))
-_PIGGED, _CYCLED = "example-line-south", ("example-h2-line", "example-blend-spur")
+_PIGGED, _CYCLED = "example-line-south", ("example-h2-line", "example-buffer-vessel")
 
 
-def _event(data: Record, subject: str | None = None, **attributes: Any) -> Event[Any]:
-    return make_event(data, subject, "hyrisk/demo", datetime.now(UTC), **attributes)
+def _event(data: Record, subject: str | None = None) -> Event[Any]:
+    return make_event(data, subject, "hyrisk/demo", datetime.now(UTC))
 
 
 def _pig_run(year: int) -> PigRun:
@@ -47,27 +48,37 @@ def _pig_run(year: int) -> PigRun:
     return PigRun(date=date(year, 5, 15), features=features)
 
 
-def story() -> Iterator[Event[Any]]:
+def _pressures(asset: Asset, times_s: Array) -> PressureSamples:
+    """A daily swing between the register's limits, with a ripple on it."""
+    low_mpa, high_mpa = asset.min_pressure_mpa or 0, asset.max_pressure_mpa or asset.pressure_mpa
+    share = 0.5 + 0.44 * np.sin(2 * np.pi * times_s / 86_400) + 0.05 * np.sin(times_s / 2000)
+    return PressureSamples(
+        time=[datetime.fromtimestamp(second, UTC) for second in times_s.tolist()],
+        pressure_mpa=(low_mpa + (high_mpa - low_mpa) * share).round(5).tolist(),
+    )
+
+
+def story() -> Iterator[list[Event[Any]]]:
     """The fleet and its records, which a restart repeats harmlessly; then pressures for ever."""
     assets = [Asset(**row) for row in read_register(_EXAMPLES / "register.csv").rows()]
-    yield _event(Register(assets=assets))
+    yield [_event(Register(assets=assets))]
+    cycled = [asset for asset in assets if asset.id in _CYCLED]
+    hours_s = 3600 * (time.time() // 3600 - np.arange(40 * 24)[::-1])
+    yield [_event(_pressures(asset, hours_s), asset.id) for asset in cycled]
     for year in (2016, 2024):
-        yield _event(_pig_run(year), _PIGGED)
+        yield [_event(_pig_run(year), _PIGGED)]
     for name, record in parse_inspections(open_inspections(_EXAMPLES / "inspections.csv")):
-        yield _event(record, name)
-    for tick in count():
-        asset = next(asset for asset in assets if asset.id == _CYCLED[tick % len(_CYCLED)])
-        pressure_mpa = round(asset.pressure_mpa * (1 + 0.12 * math.sin(tick / 3 + 1)), 2)
-        changed = Register(assets=[asset.model_copy(update={"pressure_mpa": pressure_mpa})])
-        yield _event(changed, id=f"pressure-{datetime.now(UTC).isoformat()}")
+        yield [_event(record, name)]
+    while True:
+        yield [_event(_pressures(asset, np.array([time.time()])), asset.id) for asset in cycled]
 
 
 async def feed(settings: Settings, url: str) -> None:
     async with connect(url, settings.partitions) as server:
-        for event in story():
+        for events in story():
             while True:
                 try:
-                    await submit(server, [event])
+                    await submit(server, events)
                     break
                 except SERVER_ERRORS as error:
                     logging.warning("demo: the server failed, trying again: %s", error)

@@ -11,23 +11,31 @@ from hyrisk.assessment.notes import Notes
 from hyrisk.assessment.projection import Projection
 from hyrisk.assessment.wall import wall_cases
 from hyrisk.events.results import Findings
+from hyrisk.models.asset import MECHANISMS
 from hyrisk.models.choices import Choices
-from hyrisk.models.columns import DAY, Columns
+from hyrisk.models.columns import DAY, Columns, is_blank
 
 
 def assess_damage(
-    fleet: Columns, findings: Mapping[int, Findings], on: date, choices: Choices, notes: Notes
+    fleet: Columns,
+    findings: Mapping[int, Findings],
+    fatigue: Columns,
+    on: date,
+    choices: Choices,
+    notes: Notes,
 ) -> tuple[Columns, Columns]:
-    """The fields of `Damage`, and the wall cases, for a completed fleet and its findings by row."""
+    """The fields of `Damage`, and the wall cases, from those of `Fatigue` and findings by row."""
     evidence = {row: Evidence.on(on, found) for row, found in findings.items()}
     day = np.full(len(fleet), on, dtype=DAY)
+    fleet = _at_recorded_pressure(fleet, fatigue, notes)
     cases = wall_cases(fleet, evidence, choices, notes)
     damage = Columns(
         id=fleet.id,
         site=fleet.site,
         assessed_on=day,
         local_wall_loss=fleet.wall_loss == "local",
-        **vars(fatigue_damage(fleet, choices, notes)),
+        **vars(fatigue),
+        fatigue=fatigue_damage(fleet, fatigue.faf_class, notes),
         **vars(embrittlement_damage(fleet, evidence, choices, notes)),
         embrittlement_floor=np.zeros(len(fleet)),
         immediate_repair=np.zeros(len(fleet), dtype=bool),
@@ -36,9 +44,23 @@ def assess_damage(
     )
     for row, known in evidence.items():
         _apply(known, damage, row, choices, notes)
-    damage = damage.replace(**vars(Projection(damage, cases).on(day)))
+    damage = damage.replace(**vars(Projection(damage, cases).on(day).only(*MECHANISMS, "total")))
     _note_register(fleet, damage, choices, notes)
-    return damage.replace(basis=notes.column()), cases
+    return damage.replace(basis=notes.column(fatigue.basis)), cases
+
+
+def _at_recorded_pressure(fleet: Columns, fatigue: Columns, notes: Notes) -> Columns:
+    """A pressure that was really seen overrules a lower maximum in the register."""
+    peak_mpa = np.array([load.peak_mpa if load else 0 for load in fatigue.load.tolist()])
+    over = peak_mpa > fleet.max_pressure_mpa * (1 + 1e-9)
+    text = (
+        "The recorded pressure passed max_pressure_mpa, and replaces it in the damage factors. "
+        "Pig features are still judged at the register's."
+    )
+    notes.add("flags", over, text)
+    highest_mpa = np.where(over, peak_mpa, fleet.max_pressure_mpa)
+    ratio = fleet.strength_ratio * (highest_mpa / fleet.max_pressure_mpa)
+    return fleet.replace(max_pressure_mpa=highest_mpa, strength_ratio=ratio)
 
 
 def _apply(known: Evidence, damage: Columns, row: int, choices: Choices, notes: Notes) -> None:
@@ -70,7 +92,7 @@ def _note_register(fleet: Columns, damage: Columns, choices: Choices, notes: Not
             later &= fleet[name] != fleet.in_service
         notes.add("flags", later, f"{name} is after the assessment. It is taken as just past.")
     text = "No damage mechanism is active, so the risk is not assessed. It is not truly 0."
-    notes.add("flags", damage.total == 0, text)
+    notes.add("flags", (damage.total == 0) & is_blank(damage.crack), text)
     targets = [fleet.target_df, fleet.target_pof_per_year, fleet.target_risk_m2_per_year]
     text = f"target_pof_per_year: {choices.default_target_pof_per_year:g}"
     notes.add("assumed", np.isnan(targets).all(axis=0), text)

@@ -55,8 +55,8 @@ class _Filler:
 def complete(fleet: Columns, choices: Choices, notes: Notes | None = None) -> Columns:
     """The fleet with defaults for its blanks.
 
-    It gains `inside_diameter_mm`, `tabulated_susceptibility`, `screened`, and `has_<mechanism>`.
-    Overrides, targets and prices stay blank where they were.
+    It gains `inside_diameter_mm`, `tabulated_susceptibility`, `screened`, `swing_is_assumed` and
+    `has_<mechanism>`. Overrides, targets and prices stay blank where they were.
     """
     filler = _Filler(fleet, notes or Notes(len(fleet)))
     material = materials.properties(fleet.grade, fleet.microstructure)
@@ -143,8 +143,8 @@ def _hydrogen(filler: _Filler) -> None:
     fill("pwht", False, "no", embrittles)
     fill("hydrogen_monitoring", "none", matters=embrittles)
 
-    by_curve = f.has_fatigue & (f.h2_fraction > 0) & is_blank(f.faf_class)
-    fill("min_pressure_mpa", 0, "0, a full depressurisation", by_curve)
+    filler.derive(swing_is_assumed=np.isnan(f.min_pressure_mpa))
+    fill("min_pressure_mpa", 0, matters=False)  # The fatigue stage notes it, if it has no record.
     screened = ~np.all([is_blank(f[name]) for name in SCREENING_INPUTS], axis=0)
     computed = f.has_fatigue & np.isnan(f.fatigue_df)
     filler.derive(screened=screened)

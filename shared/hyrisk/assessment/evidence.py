@@ -113,15 +113,25 @@ class Evidence:
         return [
             record
             for record in self.inspections
-            if record.cracks_found and record.date > repaired.get(record.mechanism, date.min)
+            if record.is_cracked and record.date > repaired.get(record.mechanism, date.min)
         ]
 
     @property
     def cracking_confirmed(self) -> bool:
         return any(
-            (record.cracks_found or record.cracks_repaired) and record.mechanism != "fatigue"
+            (record.is_cracked or record.cracks_repaired) and record.mechanism != "fatigue"
             for record in self.inspections
         )
+
+    @property
+    def last_sizing(self) -> Inspection | None:
+        """The inspection that last sized a crack, or else the later one that repaired it."""
+        sized = [record for record in self.inspections if record.crack_depth_mm]
+        standing = [record for record in self.open_cracks if record.crack_depth_mm]
+        if standing:
+            return max(standing, key=lambda r: (r.date, r.crack_depth_mm, r.crack_length_mm or 1e9))
+        repairs = [record for record in self.inspections if record.cracks_repaired]
+        return repairs[-1] if sized else None
 
     def embrittlement_credit(self, hydrogen_since: date) -> tuple[Counts, date]:
         """Steps 4 and 5: the inspections that count, and the day from which age counts."""

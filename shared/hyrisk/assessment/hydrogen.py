@@ -6,15 +6,15 @@ import numpy as np
 
 from hyrisk.assessment.evidence import Evidence
 from hyrisk.assessment.notes import Notes
-from hyrisk.models import crack_growth, cracking, embrittlement, fatigue
+from hyrisk.models import cracking, embrittlement, fatigue
 from hyrisk.models.choices import Choices
-from hyrisk.models.columns import Columns, is_blank
-from hyrisk.models.consequence import ATMOSPHERE_MPA, ZERO_C_IN_K
+from hyrisk.models.columns import Columns
+from hyrisk.models.consequence import ATMOSPHERE_MPA
 from hyrisk.models.materials import CLASSES
 from hyrisk.models.tables import Array, lookup
 
 
-def fatigue_damage(fleet: Columns, choices: Choices, notes: Notes) -> Columns:
+def fatigue_damage(fleet: Columns, faf_class: Array, notes: Notes) -> Array:
     """The screening factor times the multiplier of the FAF class."""
     screening = np.ones(len(fleet))
     screening[fleet.screened] = fatigue.screening_factor(
@@ -25,54 +25,8 @@ def fatigue_damage(fleet: Columns, choices: Choices, notes: Notes) -> Columns:
     text = "Shaking for over 52 weeks is beyond the screening table. Its last value is used."
     notes.add("flags", fleet.has_fatigue & ~given & (fleet.shaking_weeks > 52), text)
 
-    accelerated = fleet.has_fatigue & (fleet.h2_fraction > 0)
-    by_curve = accelerated & is_blank(fleet.faf_class)
-    notes.add("overrides", accelerated & ~by_curve, "faf_class: from the register")
-    delta_k, acceleration = _design_curve(fleet, by_curve, choices, notes)
-    classes = np.where(by_curve, fatigue.faf_class(acceleration), fleet.faf_class)
-    classes[~accelerated] = None
-    sources = np.array([None, "register", "design_curve"], dtype=object)
-    factor = np.where(given, fleet.fatigue_df, screening) * fatigue.faf_multiplier(classes)
-    return Columns(
-        fatigue=factor * fleet.has_fatigue,
-        faf_class=classes,
-        faf_source=sources[accelerated.astype(int) + by_curve],
-        delta_k_mpa_sqrt_m=np.where(by_curve, delta_k, np.nan),
-    )
-
-
-def _design_curve(f: Columns, used: Array, choices: Choices, notes: Notes) -> tuple[Array, Array]:
-    """ΔK and the acceleration, for the screening crack under the full pressure swing."""
-    depth_mm, length_mm = choices.screening_crack_depth_mm, choices.screening_crack_length_mm
-    fitted_mm = np.minimum(depth_mm, crack_growth.MAX_DEPTH_FRACTION * f.wall_mm)
-    pipe = (f.outer_diameter_mm, f.wall_mm)
-    beta = crack_growth.geometry_factor(fitted_mm, fitted_mm * length_mm / depth_mm, *pipe)
-    given = ~np.isnan(f.geometry_factor)
-    delta_k = crack_growth.delta_k_mpa_sqrt_m(
-        f.max_pressure_mpa - f.min_pressure_mpa,
-        fitted_mm,
-        *pipe,
-        np.where(given, f.geometry_factor, beta),
-    )
-    temperature_k = f.temperature_c + ZERO_C_IN_K
-    rows = used & (delta_k > 0) & (delta_k >= choices.threshold_delta_k_mpa_sqrt_m)
-    acceleration = np.ones(len(f))
-    acceleration[rows] = crack_growth.design_rate_m_per_cycle(
-        delta_k[rows],
-        (f.min_pressure_mpa / f.max_pressure_mpa)[rows],
-        f.max_pressure_mpa[rows],
-        f.h2_fraction[rows],
-        temperature_k[rows],
-    ) / crack_growth.air_rate_m_per_cycle(delta_k[rows])
-
-    notes.add("assumed", used, f"screening crack: {depth_mm:g} mm deep, {length_mm:g} mm long")
-    notes.add("overrides", used & given, "geometry_factor: from the register")
-    text = "The screening crack is deeper than 80% of this wall, and is cut to that."
-    notes.add("flags", used & (fitted_mm < depth_mm), text)
-    coldest, hottest = crack_growth.FUGACITY_RANGE_K
-    text = f"The FAF class is outside its range of {coldest:g} to {hottest:g} K."
-    notes.add("flags", used & ((temperature_k < coldest) | (temperature_k > hottest)), text)
-    return delta_k, acceleration
+    screening = np.where(given, fleet.fatigue_df, screening)
+    return screening * fatigue.faf_multiplier(faf_class) * fleet.has_fatigue
 
 
 def embrittlement_damage(

@@ -1,7 +1,7 @@
 """Collects, for each asset, the events, assumptions, overrides and flags behind its result."""
 
 from collections import defaultdict
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from hyrisk.models.columns import objects
 from hyrisk.models.tables import Array
 
 Heading = Literal["events", "assumed", "overrides", "flags"]
+_HEADINGS: tuple[Heading, ...] = get_args(Heading)
 
 
 class Notes:
@@ -29,15 +30,22 @@ class Notes:
     def add_to(self, row: int, heading: Heading, *texts: str) -> None:
         self._single[row] += [(heading, text) for text in texts]
 
-    def column(self) -> Array:
-        """A `Basis` for each asset. Assets with the same notes share one, to save time and room."""
+    def column(self, earlier: Array | None = None) -> Array:
+        """A `Basis` for each asset, with the notes of an `earlier` stage's.
+
+        Assets with the same notes share one, to save time and room.
+        """
         masks = np.array([*self._masks, np.ones(self._count, dtype=bool)])
         packed = np.ascontiguousarray(np.packbits(masks, axis=0).T)
         patterns = packed.view(f"S{packed.shape[1]}").ravel().tolist()
+        if earlier is not None:
+            patterns = list(zip(patterns, map(id, earlier.tolist()), strict=True))
 
         def basis(row: int, extra: list[tuple[Heading, str]]) -> Basis:
             made = Basis(model_version=MODEL_VERSION, events=[], assumed=[], overrides=[], flags=[])
             common = [self._common[index] for index in np.flatnonzero(masks[:-1, row])]
+            if earlier is not None:
+                common += [(name, text) for name in _HEADINGS for text in earlier[row][name]]
             for heading, text in dict.fromkeys(extra + common):
                 made[heading].append(text)
             return made

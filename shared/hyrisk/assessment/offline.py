@@ -3,12 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from hyrisk.assessment.damage import assess_damage
 from hyrisk.assessment.defaults import complete
+from hyrisk.assessment.fatigue.history import LoadHistory
+from hyrisk.assessment.fatigue.stage import assess_fatigue
 from hyrisk.assessment.history import History
 from hyrisk.assessment.notes import Notes
 from hyrisk.assessment.outcome import Assessment
@@ -18,9 +21,11 @@ from hyrisk.assessment.risk import assess_risk
 from hyrisk.errors import InputError, warn
 from hyrisk.events.envelope import Event, content_digest
 from hyrisk.events.inputs import Register
+from hyrisk.learning.predictor import load_predictor
 from hyrisk.models.asset import Asset
 from hyrisk.models.choices import Choices, default_choices
 from hyrisk.models.columns import Columns
+from hyrisk.models.load import PressureSamples, Spectrum
 from hyrisk.models.risk import ranking
 
 
@@ -29,27 +34,37 @@ def assess(
     on: date,
     events: Iterable[Event[Any]] = (),
     choices: Choices | None = None,
+    faf_model: str | Path | None = None,
 ) -> Assessment:
     """Assess a register on a day, highest risk first. The events count as sent after it."""
     choices = choices or default_choices()
     updates: list[Event[Register]] = []
     histories: dict[str, History] = defaultdict(History)
+    loads: dict[str, LoadHistory] = defaultdict(LoadHistory)
     for event in _once_each(events):
         if isinstance(event.data, Register):
             updates.append(event)
+        elif isinstance(event.data, PressureSamples | Spectrum):
+            loads[event.key].add(event, choices)
         else:
             histories[event.key].add(event)
     register = _updated(register, updates) if updates else register
 
     notes = Notes(len(register))
     fleet = complete(register, choices, notes)
-    rows = {
-        name: row for row, name in enumerate(fleet.id if histories else ()) if name in histories
-    }
-    for name in sorted(histories.keys() - rows.keys()):
+    named = {*histories, *loads}
+    rows = {name: row for row, name in enumerate(fleet.id if named else ()) if name in named}
+    for name in sorted(named - rows.keys()):
         warn(f"events name the asset {name!r}, which is not in the register. They do not count")
-    findings = {row: histories[name].findings(fleet, row, choices) for name, row in rows.items()}
-    damage, cases = assess_damage(fleet, findings, on, choices, notes)
+    findings = {
+        rows[name]: history.findings(fleet, rows[name], choices)
+        for name, history in histories.items()
+        if name in rows
+    }
+    loaded = {rows[name]: load for name, load in loads.items() if name in rows}
+    predictor = load_predictor(Path(faf_model) if faf_model else None)
+    fatigue = assess_fatigue(fleet, loaded, findings, on, predictor, choices)
+    damage, cases = assess_damage(fleet, findings, fatigue, on, choices, notes)
     risk = assess_risk(fleet, damage, choices)
     plan = make_plan(fleet, damage, cases, risk, choices)
     return Assessment(damage, risk, plan).take(ranking(risk.risk_m2_per_year, fleet.id))

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from hyrisk.events.results import Damage, Plan, PlanMade, Risk
+from hyrisk.events.results import CrackState, Damage, Plan, PlanMade, Risk
 from hyrisk.models.asset import MECHANISMS
 from hyrisk.models.columns import Columns, objects
 from hyrisk.models.tables import Array
@@ -45,7 +45,12 @@ class Assessment:
             **vars(d.only("id", "site")),
             assessed_on=_iso(d.assessed_on),
             damage_factors=objects(d.only(*MECHANISMS, "total").rows()),
-            **vars(d.only("faf_class", "faf_source", "delta_k_mpa_sqrt_m", "embrittlement_class")),
+            **vars(d.only("faf_class", "faf_source", "faf_probabilities", "delta_k_mpa_sqrt_m")),
+            faf_out_of_range=objects([*(names or ())] for names in d.faf_out_of_range.tolist()),
+            fatigue_level=r.fatigue_level,
+            load=objects(load and load.model_dump(mode="json") for load in d.load.tolist()),
+            crack=objects(crack and _crack(crack) for crack in d.crack.tolist()),
+            embrittlement_class=d.embrittlement_class,
             **vars(r.only("pof_per_year", "consequence_m2", "risk_m2_per_year")),
             **vars(r.only("matrix_cell", "risk_level")),
             **vars(r.only("consequence_usd", "risk_usd_per_year", "cost_matrix_cell")),
@@ -59,6 +64,11 @@ class Assessment:
             ),
             basis=d.basis,
         ).rows()
+
+
+def _crack(crack: CrackState) -> dict[str, Any]:
+    fields = crack.model_dump(mode="json", exclude={"assessed_on", "years_ahead", "pof_ahead"})
+    return {**fields, "pof_per_year": crack.pof_ahead[0]}
 
 
 def _costs(risk: Columns) -> Array:

@@ -7,6 +7,7 @@ from hyrisk.models.asset import MECHANISMS
 from hyrisk.models.choices import Choices
 from hyrisk.models.columns import DAYS_PER_YEAR, Columns
 from hyrisk.models.planning import first_day_reached
+from hyrisk.models.risk import probability_of_failure
 from hyrisk.models.tables import Array
 
 _TARGETS = ("target_df", "target_pof_per_year", "target_risk_m2_per_year")
@@ -24,19 +25,24 @@ def make_plan(
 ) -> Columns:
     """The fields of `Plan`. Of the fleet it reads the targets alone."""
     untargeted = np.isnan([fleet[name] for name in _TARGETS]).all(axis=0)
-    pof = np.where(untargeted, choices.default_target_pof_per_year, fleet.target_pof_per_year)
-    pof_for_risk = fleet.target_risk_m2_per_year / risk.consequence_m2
-    # Each target as a limit on a damage factor. A blank is NaN, which nothing reaches.
-    scale = risk.pof_per_damage_factor
-    limits = np.array([fleet.target_df, pof / scale, pof_for_risk / scale])
+    default = choices.default_target_pof_per_year
+    on_totals = ~np.isnan(fleet.target_pof_per_year) | ~np.isnan(fleet.target_risk_m2_per_year)
+    limits = Columns(  # A blank is NaN, which nothing reaches.
+        factor=fleet.target_df,
+        pof=np.where(untargeted, default, fleet.target_pof_per_year),
+        pof_for_risk=fleet.target_risk_m2_per_year / risk.consequence_m2,
+        # target_df does not limit fatigue, and a growing crack must not go without any limit.
+        crack_pof=np.where(on_totals, np.nan, default),
+        per_factor=risk.pof_per_damage_factor,
+    )
 
     projection, today = Projection(damage, cases), damage.assessed_on
     horizon = round(choices.horizon_years * DAYS_PER_YEAR)
-    exceeded = _reached(damage, limits).any(axis=0)
+    exceeded = _reached(projection.on(today), limits).any(axis=0)
     now = damage.immediate_repair | damage.open_cracks | exceeded
     ahead = ~now & _reached(projection.on(today + horizon), limits).any(axis=0)
 
-    part, start, part_limits = projection.take(ahead), today[ahead], limits[:, ahead]
+    part, start, part_limits = projection.take(ahead), today[ahead], limits.take(ahead)
     days = np.zeros(len(damage), dtype=int)
     days[ahead] = first_day_reached(
         lambda day: np.logical_or.reduce(_reached(part.on(start + day), part_limits)),
@@ -47,7 +53,8 @@ def make_plan(
     then = projection.on(today + days)
     reached = _reached(then, limits)
     shares = np.array([then[name] for name in MECHANISMS])
-    shares[MECHANISMS.index("fatigue"), reached[0]] = 0  # target_df is not a limit on fatigue.
+    fatigue = np.maximum(then.fatigue, then.crack_pof / limits.per_factor)
+    shares[MECHANISMS.index("fatigue")] = np.where(reached[0], 0, fatigue)
     conditions = [damage.immediate_repair, damage.open_cracks, exceeded, ahead, np.ones_like(ahead)]
     return Columns(
         inspection_due=np.where(now | ahead, today + days, np.datetime64("NaT", "D")),
@@ -57,11 +64,15 @@ def make_plan(
     )
 
 
-def _reached(factors: Columns, limits: Array) -> Array:
+def _reached(factors: Columns, limits: Columns) -> Array:
     """A row a target."""
     wall = np.maximum(factors.external_corrosion, factors.thinning)
     inspectable = np.maximum(wall, factors.embrittlement)
-    return np.array([inspectable, factors.total, factors.total]) >= limits
+    pof = probability_of_failure(
+        limits.per_factor, factors.total, factors.fatigue, factors.crack_pof
+    )
+    likely = (pof >= limits.pof) | (factors.crack_pof >= limits.crack_pof)
+    return np.array([inspectable >= limits.factor, likely, pof >= limits.pof_for_risk])
 
 
 def _first(names: tuple[str, ...], holds: Array) -> Array:

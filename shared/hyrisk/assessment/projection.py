@@ -3,12 +3,13 @@
 import numpy as np
 
 from hyrisk.models import cracking, wall_loss
-from hyrisk.models.columns import Columns, years_between
+from hyrisk.models.columns import DAYS_PER_YEAR, Columns, is_blank, years_between
 from hyrisk.models.risk import total_damage_factor
 from hyrisk.models.tables import Array
 
 _PARAMETERS = (
     "fatigue",
+    "crack",
     "local_wall_loss",
     "embrittlement_base",
     "embrittlement_since",
@@ -25,6 +26,7 @@ class Projection:
         self._cases = cases
         self._states = np.array([cases.state_1, cases.state_2, cases.state_3]).T
         self._slot = cases.owner + len(damage) * (cases.mechanism == "thinning")
+        self._cracks = [(row, damage.crack[row]) for row in np.flatnonzero(~is_blank(damage.crack))]
 
     def take(self, rows: Array) -> "Projection":
         """The projection of the assets in a mask."""
@@ -33,7 +35,7 @@ class Projection:
         return Projection(self._damage.take(rows), cases.replace(owner=owner))
 
     def on(self, days: Array) -> Columns:
-        """Each mechanism's factor and the total, on a day for each asset."""
+        """Each mechanism's factor, the total and `crack_pof`, on a day for each asset."""
         d, c = self._damage, self._cases
         case_days = days[c.owner]
         exposure_years = wall_loss.exposure_years(
@@ -58,4 +60,14 @@ class Projection:
             fatigue=d.fatigue,
             embrittlement=brittle,
             total=total_damage_factor(external, thinning, brittle, d.fatigue, d.local_wall_loss),
+            crack_pof=self._crack_pof(days),
         )
+
+    def _crack_pof(self, days: Array) -> Array:
+        """Interpolated on logarithmic scales, where it is nearly straight. It is never let fall."""
+        pof = np.zeros(len(days))
+        for row, crack in self._cracks:
+            years = (days[row].item() - crack.assessed_on).days / DAYS_PER_YEAR
+            logs = np.log(np.maximum.accumulate([1e-300, *crack.pof_ahead])[1:])
+            pof[row] = np.exp(np.interp(np.log1p(max(years, 0)), np.log1p(crack.years_ahead), logs))
+        return pof

@@ -6,6 +6,7 @@ import signal
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any
 
 from faststream import AckPolicy, StreamMessage
@@ -82,7 +83,7 @@ async def serve(
     async def heartbeat() -> None:
         while all(subscriber.running for subscriber in subscribers):
             for key in beats:
-                await persist(lambda: server.client.set(key, 1, ex=_ALIVE_S))  # noqa: B023
+                await persist(partial(server.client.set, key, 1, ex=_ALIVE_S))
             await asyncio.sleep(_BEAT_S)
         raise UnavailableError(f"a stream of {service.name} was deleted on the server")
 
@@ -142,6 +143,8 @@ def _subscribe(broker: RedisBroker, worker: Worker, topic: str) -> Any:
 async def _keep_house(worker: Worker) -> None:
     while True:
         worker.refresh_due.clear()
+        if renewed := worker.service.renew():
+            await persist(partial(worker.adopt, renewed))
         await persist(worker.refresh)
         await persist(lambda: worker.recover(_ABANDONED_MS))
         with suppress(TimeoutError):

@@ -66,3 +66,5 @@ class Service(Generic[S]):
     fingerprint: str = ""
     is_intake: bool = False
     subjects: Callable[[Event[Any]], Sequence[str]] = lambda event: [event.key]
+    # Asked every few seconds. It may return the service to go on with, as when a model is replaced.
+    renew: Callable[[], "Service[S] | None"] = lambda: None

@@ -70,13 +70,19 @@ class Worker:
             except ResponseError as error:
                 if "BUSYGROUP" not in str(error):
                     raise
-        while True:
-            transaction, _, _ = await self._store.begin()
-            if transaction.meta.get("fingerprint", "") == self.service.fingerprint:
-                break
-            transaction.set_meta(fingerprint=self.service.fingerprint, refresh=transaction.version)
-            await transaction.commit()
+        await self.adopt(self.service)
         await self.recover(idle_ms=0)
+
+    async def adopt(self, service: Service[Any]) -> None:
+        """Go on with this service, and ask for a refresh if its results could differ."""
+        async with self._lock:
+            self.service = service
+            while True:
+                transaction, _, _ = await self._store.begin()
+                if transaction.meta.get("fingerprint", "") == service.fingerprint:
+                    return
+                transaction.set_meta(fingerprint=service.fingerprint, refresh=transaction.version)
+                await transaction.commit()
 
     async def handle(self, topic: str, entries: Sequence[Entry]) -> None:
         held = {(topic, entry.id) for entry in entries}

@@ -13,6 +13,7 @@ from hyrisk.errors import InputError, describe
 from hyrisk.events import inputs, results
 from hyrisk.models.asset import NAME_PATTERN, Name
 from hyrisk.models.columns import Record
+from hyrisk.models.load import PressureSamples, Spectrum
 from hyrisk.models.survey import Inspection, PigRun
 
 P = TypeVar("P", bound=Record)
@@ -31,9 +32,12 @@ TYPES: dict[type[Record], EventType] = {
     PigRun: EventType("hyrisk.ili.reported.v1", "inspections", is_input=True),
     Inspection: EventType("hyrisk.inspection.recorded.v1", "inspections", is_input=True),
     inputs.Withdrawal: EventType("hyrisk.record.withdrawn.v1", "inspections", is_input=True),
+    PressureSamples: EventType("hyrisk.pressure.sampled.v1", "pressure", is_input=True),
+    Spectrum: EventType("hyrisk.spectrum.reported.v1", "pressure", is_input=True),
     results.DateReached: EventType("hyrisk.date.reached.v1", "date"),
     results.AssetRegistered: EventType("hyrisk.asset.registered.v1", "register"),
     results.Findings: EventType("hyrisk.findings.updated.v1", "findings"),
+    results.FatigueAssessed: EventType("hyrisk.fatigue.assessed.v1", "fatigue"),
     results.DamageAssessed: EventType("hyrisk.damage.assessed.v1", "damage"),
     results.RiskAssessed: EventType("hyrisk.risk.assessed.v1", "risk"),
     results.PlanMade: EventType("hyrisk.plan.made.v1", "plan"),
@@ -79,6 +83,10 @@ def _envelope(payload: type[Record]) -> Any:
 
 def digest(text: str) -> str:
     return hashlib.blake2b(text.encode(), digest_size=12).hexdigest()
+
+
+def record_digest(record: Record) -> str:
+    return digest(record.model_dump_json(exclude_defaults=True))
 
 
 def content_digest(data: Record, subject: str | None) -> str:

@@ -57,6 +57,57 @@ class Basis(TypedDict):
     flags: list[str]
 
 
+class Frequency(TypedDict):
+    frequency_hz: float
+    range_mpa: float
+
+
+class LoadSummary(Record):
+    samples: int
+    last_sample: dt.datetime | None
+    pressure_mpa: float | None
+    peak_mpa: float
+    recorded_days: float
+    counted_cycles: float
+    largest_range_mpa: float
+    frequencies: tuple[Frequency, ...]
+    faults: dict[str, int]
+
+
+class CrackState(Record):
+    """Sizes and life follow the design curve. The probabilities take its scatter into account."""
+
+    assessed_on: dt.date
+    since: dt.date
+    initial_depth_mm: float
+    depth_mm: float
+    length_mm: float
+    critical_depth_mm: float
+    remaining_life_years: float | None
+    load_ratio: float
+    toughness_ratio: float
+    assessment_depth_mm: float
+    within_diagram: bool
+    years_ahead: tuple[float, ...]  # From 0.
+    pof_ahead: tuple[float, ...]  # In the year that follows each.
+
+
+class Fatigue(Record):
+    faf_class: FafClass | None
+    faf_source: Literal["register", "model", "design_curve"] | None
+    faf_probabilities: dict[str, float] | None = None
+    faf_out_of_range: tuple[str, ...] | None = None
+    delta_k_mpa_sqrt_m: float | None
+    load: LoadSummary | None = None
+    crack: CrackState | None = None
+    basis: Basis
+
+
+class FatigueAssessed(Record):
+    asset_digest: str  # Of the register row that it holds for.
+    fatigue: Fatigue
+
+
 class WallCase(Record):
     """One reading of the wall, from which a mechanism's damage factor follows for any date."""
 
@@ -74,7 +125,9 @@ class WallCase(Record):
     floor: float
 
 
-class Damage(Record):
+class Damage(Fatigue):
+    """Its `basis` covers all the mechanisms."""
+
     id: str
     site: str
     assessed_on: dt.date
@@ -84,9 +137,6 @@ class Damage(Record):
     embrittlement: float
     total: float
     local_wall_loss: bool
-    faf_class: FafClass | None
-    faf_source: Literal["register", "design_curve"] | None
-    delta_k_mpa_sqrt_m: float | None
     embrittlement_class: Severity | None
     embrittlement_base: float
     embrittlement_since: dt.date
@@ -95,12 +145,12 @@ class Damage(Record):
     immediate_repair: bool
     open_cracks: bool
     pig_run: RunSummary | None
-    basis: Basis
 
 
 class Risk(Record):
     pof_per_damage_factor: float
     pof_per_year: float
+    fatigue_level: Literal["screening", "crack"] | None = None
     damage_area_m2: float
     injury_area_m2: float
     consequence_m2: float

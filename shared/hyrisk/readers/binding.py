@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 from hyrisk.errors import InputError, warn
@@ -97,6 +97,7 @@ class Binder:
             raise InputError(f"the mapping's unit {mapped.unit!r} for {key} is not known")
         fitting = ((c, m) for m in options for c in columns if m.unit and c.takes(m.unit))
         column, meaning = next(fitting, (columns[0], options[0]))
+        meaning = replace(meaning, unit=meaning.unit or column.default_unit)
         _check_unit(found, index, column, meaning)
         where = {index_of(header): squash(str(value)) for header, value in mapped.where.items()}
         return column.name, Source(index, meaning.unit, meaning.absolute, bool(mapped.unit), where)
@@ -147,8 +148,9 @@ def _choose(found: Located, options: list[tuple[int, Match]]) -> Source:
             f"{found.place}: {headers} could each be {match.column.stem}. "
             "Name the right one in a --mapping file"
         )
-    _check_unit(found, index, match.column, match.meaning)
-    return Source(index, match.meaning.unit, match.meaning.absolute)
+    meaning = replace(match.meaning, unit=match.meaning.unit or match.column.default_unit)
+    _check_unit(found, index, match.column, meaning)
+    return Source(index, meaning.unit, meaning.absolute)
 
 
 def _check_unit(found: Located, index: int, column: Column, meaning: Meaning) -> None:

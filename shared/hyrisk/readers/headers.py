@@ -74,6 +74,12 @@ def _splits(text: str) -> Iterator[tuple[str, Unit | None]]:
         yield squash(text), find_unit("%")
 
 
+def _ranks(column: Column, patterns: list[re.Pattern[str]], meaning: Meaning) -> list[int]:
+    ranks = [rank for rank, pattern in enumerate(patterns) if pattern.fullmatch(meaning.stem)]
+    by_unit = column.is_reading and meaning.unit is not None and column.takes(meaning.unit)
+    return ranks + [len(patterns)] * by_unit
+
+
 class Recogniser:
     def __init__(self, columns: Iterable[Column]) -> None:
         self._columns = [
@@ -93,8 +99,7 @@ class Recogniser:
             Match(column, meaning, max(rank, column.type == "number"))
             for meaning in meanings(header[:200])
             for column, patterns in self._columns
-            for rank, pattern in enumerate(patterns)
-            if pattern.fullmatch(meaning.stem)
+            for rank in _ranks(column, patterns, meaning)
         ]
 
         def misfit(match: Match) -> tuple[int, int, int]:

@@ -20,6 +20,7 @@ _ALIASES = {
     "effectiveness": ("inspectioneffectiveness|effectivenesscategory",),
     "technique": ("(inspection|ndt)?(technique|method)",),
     "measured_wall_mm": ("(min(imum)?)?(measured)?(wall(thickness)?|thickness)",),
+    "crack_depth_mm": ("(max(imum)?)?crack(depth|height)",),
     "cracks_found": ("crack(s|ing)?(found|detected)?",),
 }
 _GRADES = ("highly", "usually", "fairly", "poorly")

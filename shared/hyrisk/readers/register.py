@@ -27,6 +27,7 @@ _ALIASES = {
     "grade": ("(steel|material)grade", "material"),
     "yield_mpa": ("yield(strength|stress)|ys",),
     "tensile_mpa": ("(ultimate)?tensile(strength)?|uts",),
+    "toughness_mpa_sqrt_m": ("fracturetoughness|k(ic|ih|1c)",),
     "weld_efficiency": ("(weld)?joint(efficiency|factor)",),
     "in_service": ("inservice(date|since)|(installed|commissioned)(on)?|install(ation)?date",),
     "h2_fraction": ("(h2|hydrogen)(fraction|share|content)?",),

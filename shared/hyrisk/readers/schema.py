@@ -1,6 +1,6 @@
 """What a table may hold: its columns, their types and units, and the headers that mean them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Literal, get_args, get_origin
@@ -23,8 +23,12 @@ class Column:
     required: bool = False
     # No result depends on it, so a fault in it is a warning and the column is left out.
     minor: bool = False
+    # For a reading, text in place of a number is a blank, and any header with its unit will do.
+    is_reading: bool = False
+    default_unit: Unit | None = None
+    in_percent: bool = False  # A number that stays in percent, with or without a % in its header.
     keywords: Mapping[str, str] = field(default_factory=dict)  # From each spelling to its keyword.
-    limits: Mapping[str, Any] = field(default_factory=dict)  # Under the keys gt, ge and le.
+    limits: Mapping[str, Any] = field(default_factory=dict)  # Under the keys gt, ge, lt and le.
 
     def _split(self) -> tuple[str, Unit | None]:
         words = self.name.split("_")
@@ -32,7 +36,7 @@ class Column:
             for index in range(1, len(words)):
                 if unit := find_unit("".join(words[index:])):
                     return "_".join(words[:index]), unit
-        return self.name, None
+        return self.name, find_unit("%") if self.in_percent else None
 
     @property
     def stem(self) -> str:
@@ -58,6 +62,7 @@ def columns_of(
     model: type[BaseModel],
     aliases: Mapping[str, tuple[str, ...]],
     synonyms: Mapping[str, Mapping[str, str]],
+    in_percent: Collection[str] = (),
 ) -> dict[str, Column]:
     """A column for each field of a record, so that files and events are held to the same rules."""
     columns = {}
@@ -73,11 +78,13 @@ def columns_of(
             ("keywords" if several else "keyword") if words else kind,
             aliases.get(name, ()),
             required=info.is_required(),
+            in_percent=name in in_percent,
+            default_unit=find_unit("%") if name in in_percent else None,
             keywords={squash(spelling): word for spelling, word in spelled.items()},
             limits={
                 key: getattr(rule, key)
                 for rule in info.metadata
-                for key in ("gt", "ge", "le")
+                for key in ("gt", "ge", "lt", "le")
                 if hasattr(rule, key)
             },
         )

@@ -25,6 +25,7 @@ _DTYPES = {"number": np.dtype(float), "clock": np.dtype(float), "date": DAY}
 _LIMITS = {
     "gt": (operator.le, "over"),
     "ge": (operator.lt, "at least"),
+    "lt": (operator.ge, "under"),
     "le": (operator.gt, "at most"),
 }
 _PLAIN = Unit("", "fraction")
@@ -80,6 +81,22 @@ class Table:
             taken.append((headers[source.index], name, unit.name if unit else ""))
         used = {source.index for source in self._sources.values()}
         return taken, [header for i, header in enumerate(headers) if header and i not in used]
+
+    def claim(self, name: str, fits: Callable[[Cell], object]) -> None:
+        """For a column that no header names, take the one unused column whose cells fit."""
+        used = {source.index for source in self._sources.values()}
+        fitting = [
+            index
+            for index, column in enumerate(self._found.columns)
+            if index not in used and any(map(fits, column.distinct[:5]))
+        ]
+        if len(fitting) > 1:
+            headers = " and ".join(repr(self._found.headers[index]) for index in fitting)
+            raise InputError(
+                f"{self.place}: {headers} could each be {name}. Name one in a --mapping file"
+            )
+        if fitting:
+            self._sources[name] = Source(fitting[0], None)
 
     def filled(self, name: str) -> Array:
         """The rows whose cell in a column holds something other than a blank or a zero."""
@@ -153,7 +170,12 @@ class Table:
         faults: dict[int, str] = {}
         for code, cell in enumerate(found.distinct):
             marked = column.type != "name" and cells.is_marked_blank(cell)
-            if marked and column.type in ("number", "date") and cell != "-":
+            if (
+                marked
+                and not column.is_reading
+                and column.type in ("number", "date")
+                and cell != "-"
+            ):
                 cause = f"{cell!r} was read as blank"
                 warn(str(self.error(found.first_row(code), column.name, cause)))
             try:
@@ -171,6 +193,8 @@ class Table:
         header_unit = source.unit or (None if column.unit else _PLAIN)
 
         def parse(cell: Cell) -> float:
+            if column.is_reading and isinstance(cell, str) and not numbers.split_number(cell):
+                return np.nan
             value, beside = numbers.parse_number(cell, mark)
             unit = find_unit(beside) if beside else header_unit
             if unit is None or not column.takes(unit):
@@ -187,7 +211,7 @@ class Table:
 
         # A cell that shows 16% holds 0.16, so small values under a % header may be fractions.
         unmarked = not source.unit_is_stated and "%" not in self._texts.get(name, "")
-        percent = source.unit is not None and source.unit.name == "%"
+        percent = source.unit is not None and source.unit.name == "%" and not column.in_percent
         if percent and unmarked and 0 < np.fmax.reduce(values, initial=0) <= 0.01:
             raise self.error(
                 found.first_row(int(np.nanargmax(values))),

@@ -56,7 +56,7 @@ _DEFINITIONS: dict[str, list[tuple[float, str]]] = {
         (0.0254, "mpy mil/year mils/year mil/yr mils/yr"),
         (25.4, "in/year in/yr in/y ipy"),
     ],
-    "fraction": [(1, "fraction frac"), (0.01, "% pct %wt %t vol% %vol mol% %mol")],
+    "fraction": [(1, "fraction frac"), (0.01, "% pct %wt wt% %t vol% %vol mol% %mol")],
     "mass": [(1, "kg"), (1000, "tonne tonnes t"), (0.45359237, "lb lbs")],
     "volume": [(1, "m3"), (1e-3, "l litre litres liter liters"), (_FOOT**3, "ft3")],
     "frequency": [
@@ -65,7 +65,19 @@ _DEFINITIONS: dict[str, list[tuple[float, str]]] = {
         (1 / 86400, "/day 1/day 1/d"),
         (1 / 31_557_600, "/year /yr 1/year 1/yr 1/a"),
     ],
-    "duration": [(1, "weeks week"), (1 / 7, "days day")],
+    "duration": [
+        (1, "s sec seconds"),
+        (60, "minutes"),
+        (3600, "hours"),
+        (86_400, "days day"),
+        (604_800, "weeks week"),
+        (31_557_600, "years"),
+    ],
+    "stress intensity": [
+        (1, "MPa√m MPa·m^0.5 MPa·m^1/2"),
+        (1000 * _PSI * 0.0254**0.5, "ksi√in ksi·in^0.5 ksi·in^1/2"),
+    ],
+    "growth": [(1, "mm/cycle"), (1000, "m/cycle"), (25.4, "in/cycle")],
     "angle": [(1, "deg degree degrees")],
     "clock": [(1, "h.mm")],
     "area risk": [(1, "m2/year m2/yr"), (_FOOT**2, "ft2/year ft2/yr")],
@@ -74,7 +86,16 @@ _DEFINITIONS: dict[str, list[tuple[float, str]]] = {
     "money by day": [(1, "USD/day")],
     "density": [(1, "/m2"), (1e-4, "/ha"), (1e-6, "/km2"), (_FOOT**-2, "/ft2")],
 }
-_SIGNS = {"/": "per", "%": "percent", "°": "deg", "º": "deg", "$": "usd", '"': "in", "″": "in"}
+_SIGNS = {
+    "/": "per",
+    "%": "percent",
+    "°": "deg",
+    "º": "deg",
+    "$": "usd",
+    '"': "in",
+    "″": "in",
+    "√": "sqrt",
+}
 
 
 def squash(text: str) -> str:

@@ -1,0 +1,1 @@
+"""The fatigue stage: from pressure records and sized cracks to a FAF class and a crack's state."""
