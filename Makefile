@@ -27,6 +27,7 @@ lint: install
 
 bench: install
 	$(BIN)/python -m tests.benchmarks.assess
+	$(BIN)/python -m tests.benchmarks.fatigue
 
 lock:
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate pyproject.toml -o requirements.lock

@@ -35,7 +35,7 @@ def test_inspection_dates(hyrisk):
     assert np.abs(due - PUBLISHED.inspection_due.astype("M8[D]")).max() <= np.timedelta64(15, "D")
 
 
-def test_the_design_curve_gives_13_of_the_papers_18_classes():
+def test_the_predictor_agrees_on_13_of_the_papers_18_classes():
     fleet = read_register(REGISTER)
     predicted = assess(fleet.replace(faf_class=np.full(len(fleet), None)), DAY).assets()
     classes = in_published_order(predicted).faf_class

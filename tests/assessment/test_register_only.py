@@ -134,7 +134,7 @@ def test_blanks_are_listed_and_cautious():
     ("changes", "flag"),
     [
         ({"temperature_c": 130}, "external corrosion table covers"),
-        ({"h2_fraction": 1, "temperature_c": 80}, "FAF class is outside"),
+        ({"h2_fraction": 1, "temperature_c": 80}, "growth rate is outside"),
         ({"fluid": "lpg"}, "liquid leak is not modelled"),
         ({"pressure_mpa": 70}, "exceeds its flow stress"),
         ({"mechanisms": ["embrittlement"]}, "not truly 0"),

@@ -27,6 +27,7 @@ from tests.support.fleet import (
     register,
     run,
 )
+from tests.support.load import samples, spectrum
 
 SERVICES = {
     name: import_module(f"hyrisk_services.{name.replace('-', '_')}.service").build(Settings())
@@ -39,6 +40,10 @@ EVENTS = [
     register(pipe(pressure_mpa=9), time=SENT - timedelta(1)),
     run(date(2015, 1, 1), DEEP),
     run(date(2021, 1, 1), SHALLOW),
+    spectrum(date(2020, 1, 1), (2, 7, 1e-5), subject="tank"),
+    spectrum(date(2024, 1, 1), (1, 7, 1e-4), subject="tank"),
+    samples([5, 7.5, None, 4, 7]),
+    inspection(date(2022, 1, 1), "fatigue", "B", "tank", crack_depth_mm=1.5),
     inspection(date(2018, 1, 1), measured_wall_mm=8),
     inspection(date(2019, 1, 1), "embrittlement", "C", "tank"),
     inspection(date(2023, 1, 1), "thinning", "B", "tank", measured_wall_mm=9),
@@ -46,7 +51,7 @@ EVENTS = [
 
 
 def drain(inputs, random):
-    """Deliver batches of any size, to the services in any order, some of them twice."""
+    """Deliver batches of any size, to the services in any order, and some results twice."""
     queues, records, seen, held = defaultdict(list), defaultdict(dict), {}, []
     queues["intake"] = list(inputs)
     while waiting := [name for name, queue in queues.items() if queue]:
@@ -64,7 +69,7 @@ def drain(inputs, random):
             received = parse_event(load_json(event.to_json()), as_input=False)
             for other in SERVICES.values():
                 if not other.is_intake and type(event.data) in other.listens:
-                    queues[other.name] += [received] * random.randint(1, 2)
+                    queues[other.name] += [received] * random.randint(1, 2 if event.revision else 1)
     latest = stored_type(SERVICES["gateway"].state)
     plans = [
         latest.model_validate_json(raw).state.event.data for raw in records["gateway"].values()

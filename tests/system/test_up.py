@@ -40,13 +40,13 @@ def test_the_demo_keeps_moving_in_private_and_leaves_no_process(tmp_path):
     deep = tmp_path / ("long " * 25)  # Too long for the path of a socket.
     with System(tmp_path, "--demo", demo_interval_s=0.2, data_dir=deep) as system:
 
-        def risks():
+        def loads():
             assets = system.http.get("/api/v1/assets").json()["assets"]
-            return {asset["id"]: asset["risk_m2_per_year"] for asset in assets}
+            return {asset["id"]: asset["load"] for asset in assets}
 
-        first = until(risks)
-        assert all(name.startswith("example-") for name in first)
-        until(lambda: risks()["example-h2-line"] != first["example-h2-line"])
+        first = until(lambda: loads().get("example-h2-line"))
+        assert all(name.startswith("example-") for name in loads())
+        until(lambda: loads()["example-h2-line"]["samples"] > first["samples"] + 1)
         assert system.status()["dead_letters"] == 0
         assert [p for p in (deep, *deep.rglob("*")) if p.stat().st_mode & 0o077] == []
         assert system.child("valkey-server").net_connections("inet") == []
