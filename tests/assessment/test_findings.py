@@ -179,9 +179,11 @@ def test_cracks_count_without_hydrogen_too():
     assert (found["due_reason"], found["damage_factors"]["fatigue"]) == ("open_cracks", 1000)
 
 
-def test_a_withdrawn_record_leaves_no_trace():
+def test_a_withdrawn_record_is_named_and_does_not_count():
     wrong = run(DAY, DEEP)
-    assert result(event(Withdrawal(event_id=wrong.id)), wrong) == result()
+    found = result(event(Withdrawal(event_id=wrong.id)), wrong)
+    assert found.pop("basis")["overrides"] == [f"withdrawn: {wrong.id}"]
+    assert found.items() <= result().items()
     assert result(wrong)["basis"]["events"] == [wrong.id]
 
 
@@ -191,3 +193,58 @@ def test_events_that_cannot_count_are_reported():
     first = run(DAY, DEEP)
     with pytest.raises(InputError, match="not the same content"):
         result(first, run(DAY, SHALLOW).model_copy(update={"id": first.id}))
+
+
+def flags(found):
+    return " ".join(found["basis"]["flags"])
+
+
+def test_a_run_with_no_metal_loss_clears_nothing_unless_it_is_graded():
+    deep = run(date(2020, 1, 1), DEEP)
+    assert result(deep, run(DAY))["immediate_repair"]
+    assert factor("total", run(DAY)) == factor("total")
+    assert not result(deep, run(DAY, effectiveness="B"))["immediate_repair"]
+
+
+def test_a_run_of_another_section_clears_nothing():
+    found = result(run(date(2020, 1, 1), DEEP), run(DAY, {**SHALLOW, "distance_m": 5000}))
+    assert found["immediate_repair"]
+    assert "does not reach" in flags(found)
+
+
+def test_a_deep_crack_in_a_listing_is_immediate():
+    crack = {"distance_m": 1, "description": "Crack", "depth_fraction": 0.9}
+    assert factor("external_corrosion", run(DAY, SHALLOW, anomalies=[crack])) == 1000
+
+
+def test_one_listing_with_two_dates_counts_at_its_worse():
+    between = run(date(2021, 1, 1), SHALLOW)
+    found = result(run(date(2016, 1, 1), DEEP), between, run(DAY, DEEP))
+    assert found["immediate_repair"]
+    assert "two dates" in flags(found)
+    graded = [run(FOUR_YEARS_AGO, SHALLOW, effectiveness=grade) for grade in "ABD"]
+    assert factor("total", *graded) == factor("total", graded[-1])
+
+
+def test_the_listings_pressure_counts_where_the_register_states_no_maximum():
+    weak = run(DAY, {"depth_fraction": 0.7, "length_mm": 600, "mop_mpa": 8})
+    assert result(weak)["immediate_repair"]
+    derated = result(weak, max_pressure_mpa=7)
+    assert not derated["immediate_repair"]
+    assert "MOP is above" in flags(derated)
+
+
+@pytest.mark.parametrize(("later_mm", "flag"), [(10, "was thinner on 2020"), (95, "not used")])
+def test_a_thin_wall_does_not_grow_back(later_mm, flag):
+    thin = inspection(date(2020, 1, 1), measured_wall_mm=5)
+    found = result(thin, inspection(DAY, "thinning", "D", measured_wall_mm=later_mm))
+    assert found["damage_factors"] == result(thin)["damage_factors"]
+    assert flag in flags(found)
+    assert factor("total", thin, wall_measured_on="2024-01-01") < 100  # Replaced, by the register.
+
+
+def test_the_points_of_one_survey_are_one_inspection():
+    points = [
+        inspection(FOUR_YEARS_AGO, effectiveness="C", measured_wall_mm=8 + n / 10) for n in range(9)
+    ]
+    assert factor("total", *points) == factor("total", points[0])

@@ -58,6 +58,8 @@ def test_a_sleeve_without_a_near_end_repairs_nothing(read, end):
             "Korrosjon,35",
             "row 9, column 'Feature type': 'Anomaly Korrosjon' has a depth",
         ),
+        (",20,Sleeve start,,", ",20,Sleeve start,,50", "'Sleeve start' has a depth"),
+        ("Peak depth (% WT)", "Depth (avg) [%]", "no column for depth"),
         ("CORR,35", "CORR,", "row 9, column 'Peak depth (% WT)': metal loss has no depth"),
         ("CORR,35", "CORR,135", "row 9, column 'Peak depth (% WT)': depth_fraction is 1.35"),
         (",50,", ",,", "row 9, column 'Odometer [ft]': metal loss has no position"),
@@ -86,6 +88,9 @@ def test_a_fault_is_refused_with_its_place(read, old, new, message):
         ("Area Start Composite Wrap", "repair_start"),
         ("Repair marker start", "other"),
         ("Area Start Casing", "other"),
+        ("Shrink sleeve start", None),
+        ("Tape wrap end", None),
+        ("Repair area start (planned)", None),
         ("Longitudinal weld", None),
     ],
 )
@@ -141,3 +146,25 @@ def test_line_c_by_a_mapping():
         .rows()
     )
     assert list(first.values()) == [80.928, 0.05, 7, 348]
+
+
+@pytest.mark.parametrize(
+    ("words", "is_feature", "is_anomaly"),
+    [
+        ("Metal loss near dent", True, True),
+        ("Corrosion (no cracking)", True, True),
+        ("Metal loss at sleeve end", True, False),
+        ("Stress corrosion cracking", False, True),
+    ],
+)
+def test_no_word_hides_a_deep_pit(read, words, is_feature, is_anomaly):
+    header = "Feature description,Distance [m],d (peak) [%],d (mean) [%]"
+    listing = read(f"{header}\nWeld,0,,\n{words},1,88,40")
+    assert (len(listing.features), len(listing.anomalies)) == (is_feature, is_anomaly)
+    assert (listing.features if is_feature else listing.anomalies).depth_fraction.tolist() == [0.88]
+
+
+def test_a_header_in_two_rows_and_a_depth_under_the_threshold(read):
+    header = "Event,Distance [m],Depth [%],,Length [mm]\n,,Mean,Peak,"
+    listing = read(f"{header}\nML,1,20,45,30\nML,2,,<10,9")
+    assert listing.features.depth_fraction.tolist() == [0.45, 0.1]

@@ -236,3 +236,27 @@ def test_any_cell_is_read_or_refused_and_never_crashes(tmp_path_factory, row, co
     except InputError:
         return
     assert row == 0 or core(fleet)[2 - row] == EXPECTED[2 - row]
+
+
+def test_a_cell_that_shows_a_percentage_is_read_as_it_shows(read):
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"default_date_format": "yyyy-mm-dd"}) as book:
+        sheet = book.add_worksheet()
+        for index, row in enumerate(
+            [HEADER.replace("h2_fraction", "H2 [%]").split(","), *EXPECTED]
+        ):
+            sheet.write_row(index, 0, row)
+        sheet.write(1, 5, 0.2, book.add_format({"num_format": "0.0%"}))
+        sheet.write(2, 5, 30)
+    assert read(buffer.getvalue()).h2_fraction.tolist() == [0.2, 0.3]
+
+
+def test_a_sheet_that_is_passed_over_is_named(read):
+    other = [HEADER.replace("outer_diameter_mm", "Shell size").split(","), EXPECTED[0]]
+    with pytest.warns(InputWarning, match="'Vessels' lacks a needed column"):
+        read(workbook(("Pipes", [HEADER.split(","), *EXPECTED]), ("Vessels", other)))
+
+
+def test_the_highest_pressure_alone_serves_for_both(read):
+    with pytest.warns(InputWarning, match="stands for it too"):
+        assert core(read(PLAIN.replace("pressure_mpa", "MAOP [MPa]"))) == EXPECTED

@@ -5,8 +5,7 @@ from urllib.parse import quote
 
 import pytest
 
-from hyrisk.events.inputs import Withdrawal
-from tests.support.fleet import DAY, DEEP, SENT, event, inspection, pipe, register, run
+from tests.support.fleet import DAY, DEEP, SENT, inspection, pipe, register, run
 from tests.support.live import System
 
 
@@ -30,8 +29,11 @@ def test_a_run_for_an_unknown_asset_waits_for_it(system, hyrisk):
     system.post(register(pipe(id=name)))
     assert asset(system, name).json()["immediate_repair"]
     assert name not in system.status()["held"]
-    system.post(event(Withdrawal(event_id=early.id), name))
-    assert asset(system, name).json()["pig_run"] is None
+    for options, counts in (((), False), (("--undo",), True)):
+        assert (
+            hyrisk("withdraw", early.id, "--asset", name, "--url", system.url, *options).code == 0
+        )
+        assert asset(system, name).json()["immediate_repair"] is counts
 
 
 def test_the_newest_register_row_stands_even_if_it_repeats_an_old_one(system):

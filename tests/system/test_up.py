@@ -19,6 +19,7 @@ def test_killed_processes_come_back_and_nothing_accepted_is_lost(tmp_path):
             system.child(victim).kill()
         assert system.assets() == assess_all(fleet, events)
         assert system.log.count("is restarted") == 4
+        assert "Traceback" not in system.log
         assert system.status()["dead_letters"] == 0
 
 

@@ -19,7 +19,9 @@ class Gateway:
         """The reply's JSON, if any. The parts of the path follow /api/v1."""
         import httpx
 
-        address = "/".join((self.url, "api/v1", *(quote(part, safe="") for part in path)))
+        address = "/".join(
+            (self.url, "api/v1", *(quote(part, safe="").replace(".", "%2E") for part in path))
+        )
         headers = {"content-type": "application/json"}
         try:
             reply = self._client.request(

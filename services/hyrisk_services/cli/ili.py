@@ -60,13 +60,17 @@ def ili(
         raise InputError(f"{table.place}: with these options the wall is thicker than the radius")
     note_columns(table)
     _warn_of_gaps(listing.features, filled, given)
+    if deep := int((listing.anomalies.depth_fraction > choices.immediate_depth_fraction).sum()):
+        warn(f"cracks or other anomalies that are deep enough to need IMMEDIATE repair: {deep}")
     rows = assess_features(filled, choices).only(*_COLUMNS).rows()
 
     summary = {
         "format_version": 1,
         "design_factor": choices.design_factor,
         "welds": len(listing.welds),
-        "not_assessed": listing.anomalies.only("distance_m", "joint", "description").rows(),
+        "not_assessed": listing.anomalies.only(
+            "distance_m", "joint", "description", "depth_fraction"
+        ).rows(),
     }
     if output == "json":
         print_json(summary, "features", [rows])

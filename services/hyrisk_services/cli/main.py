@@ -22,6 +22,7 @@ from hyrisk_services.cli import (
     serve,
     status,
     up,
+    withdraw,
 )
 from hyrisk_services.cli.output import note
 
@@ -40,6 +41,7 @@ for command in (
     up.up,
     serve.serve,
     send.send,
+    withdraw.withdraw,
     status.status,
     dead_letters.dead_letters,
 ):

@@ -29,6 +29,9 @@ PressureUnit = Annotated[
 KeepZeros = Annotated[
     bool, typer.Option("--keep-zeros", help="Count brief jumps to zero, as when a hose is vented.")
 ]
+DryRun = Annotated[
+    bool, typer.Option("--dry-run", help="Print the events instead, for `assess --events`.")
+]
 
 Mapping = Annotated[
     Path | None, typer.Option(help="A TOML file that names columns, units and words.")

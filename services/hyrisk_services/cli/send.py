@@ -46,9 +46,7 @@ def send(
         bool, typer.Option("--restart", help="Forget the asset's earlier pressure samples.")
     ] = False,
     url: options.Url = None,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Print the events instead, for `assess --events`.")
-    ] = False,
+    dry_run: options.DryRun = False,
     wait: Annotated[bool, typer.Option("--wait", help="Return once all results follow.")] = False,
     output: options.Format = "table",
     sheet: options.Sheet = None,

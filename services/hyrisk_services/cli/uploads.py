@@ -66,6 +66,8 @@ class Upload:
         subject, table = self._subject(), open_listing(self.file, self.layout)
         run = parse_listing(table).pig_run(self.day, effectiveness)
         note_columns(table)
+        if not run.features and effectiveness is None:
+            warn("the listing has no metal loss. Without --effectiveness, it earns no credit")
         if self.day is None:
             warn("without --date, the run can raise the risk but not lower it")
         return [_event(run, subject, _moment(self.day))]

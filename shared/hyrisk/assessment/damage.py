@@ -65,6 +65,7 @@ def _at_recorded_pressure(fleet: Columns, fatigue: Columns, notes: Notes) -> Col
 
 def _apply(known: Evidence, damage: Columns, row: int, choices: Choices, notes: Notes) -> None:
     notes.add_to(row, "events", *known.events)
+    notes.add_to(row, "overrides", *(f"withdrawn: {name}" for name in known.withdrawn))
     if known.postdated:
         text = f"Records dated after the assessment, and not counted yet: {known.postdated}."
         notes.add_to(row, "flags", text)

@@ -55,8 +55,8 @@ class _Filler:
 def complete(fleet: Columns, choices: Choices, notes: Notes | None = None) -> Columns:
     """The fleet with defaults for its blanks.
 
-    It gains `inside_diameter_mm`, `tabulated_susceptibility`, `screened`, `swing_is_assumed` and
-    `has_<mechanism>`. Overrides, targets and prices stay blank where they were.
+    It gains `inside_diameter_mm`, `tabulated_susceptibility`, `screened`, `swing_is_assumed`,
+    `peak_is_assumed` and `has_<mechanism>`. Overrides, targets and prices stay blank.
     """
     filler = _Filler(fleet, notes or Notes(len(fleet)))
     material = materials.properties(fleet.grade, fleet.microstructure)
@@ -77,6 +77,7 @@ def _service(filler: _Filler) -> None:
     fill("shape", "cylinder", matters=f.kind != "pipe")
     fill("h2_fraction", (f.fluid == "hydrogen") * 1.0, "by the fluid", matters=False)
     fill("fluid", "natural_gas", "natural gas, beside any hydrogen", f.h2_fraction < 1)
+    filler.derive(peak_is_assumed=np.isnan(f.max_pressure_mpa))
     fill("max_pressure_mpa", f.pressure_mpa, "pressure_mpa")
     ambient = np.fmin(np.fmax(20, f.min_temperature_c), f.max_temperature_c)
     fill("temperature_c", ambient, "20, or the nearest in the given range")

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
+from math import inf
 from typing import NamedTuple
 
 from hyrisk.events.results import Findings, RunSummary
@@ -11,6 +12,13 @@ from hyrisk.models.asset import Mechanism
 from hyrisk.models.survey import Inspection
 
 Counts = tuple[int, ...]  # Of the grades A, B, C and D.
+OVERSIZE = 1.25  # A measured wall this far over the register's is a slip or a wrong unit.
+_SCATTER = 0.05  # Of the wall: how much thicker a later reading can honestly come out.
+_DRIFT, _DRIFT_M = 0.01, 10  # Between two runs' odometers.
+_PARTIAL = (
+    "A pig run does not reach the worst features of the one before, so both stand. If that pipe "
+    "is gone, withdraw the earlier run."
+)
 
 
 class Reading(NamedTuple):
@@ -26,6 +34,34 @@ def _is_trusted(run: RunSummary) -> bool:
     return not run.date_assumed and run.effectiveness != "E"
 
 
+def _by_day(runs: Sequence[RunSummary]) -> list[list[RunSummary]]:
+    """A run that misses the worst features of the one before is only part of the line."""
+    days: list[list[RunSummary]] = []
+    critical_m: list[float] = []
+    for _, group in groupby(runs, key=lambda run: run.date):
+        day = list(group)
+        covered_m = [end for run in day for end in run.covered_m or ()]
+        if covered_m and critical_m:
+            drift_m = _DRIFT_M + _DRIFT * max(map(abs, critical_m))
+            if (
+                min(critical_m) < min(covered_m) - drift_m
+                or max(critical_m) > max(covered_m) + drift_m
+            ):
+                day = [
+                    r.model_copy(update={"effectiveness": "E", "flags": (*r.flags, _PARTIAL)})
+                    for r in day
+                ]
+        own_m = [end for run in day for end in run.critical_m or ()]
+        critical_m = own_m if all(map(_is_trusted, day)) else critical_m + own_m
+        days.append(day)
+    return days
+
+
+def _grades(records: Iterable[Inspection]) -> list[str]:
+    """The rows of one day are one inspection, of the best grade among them."""
+    return [min(r.grade for r in same) for _, same in groupby(records, key=lambda r: r.date)]
+
+
 @dataclass(frozen=True)
 class Evidence:
     """The findings known on the day of the assessment."""
@@ -34,6 +70,7 @@ class Evidence:
     run_days: Sequence[Sequence[RunSummary]]  # Runs of one day stand together, as parts of one.
     events: Sequence[str]
     postdated: int
+    withdrawn: Sequence[str]
 
     @classmethod
     def on(cls, day: date, findings: Findings) -> "Evidence":
@@ -42,9 +79,10 @@ class Evidence:
         events = [run.event for run in runs] + [name for name, _ in records]
         return cls(
             inspections=[record for _, record in records],
-            run_days=[list(group) for _, group in groupby(runs, key=lambda run: run.date)],
+            run_days=_by_day(runs),
             events=events,
             postdated=len(findings.runs) + len(findings.inspections) - len(events),
+            withdrawn=findings.withdrawn,
         )
 
     def _depths(self) -> range:
@@ -67,17 +105,28 @@ class Evidence:
         runs = [run for depth in self._depths() if depth for run in self.run_days[depth - 1]]
         return {mechanism for run in runs for mechanism in run.immediate_mechanisms}
 
-    def _measured_walls(self, register: Reading) -> list[Reading]:
-        """The last trusted reading, then any thinner one from a later ineffective inspection."""
+    def measured_walls(self, register: Reading) -> list[Reading]:
+        """The last trusted reading, then those that it cannot explain away.
+
+        They are any thinner one from a later ineffective inspection, and the thinnest earlier one
+        if the wall would have had to grow since. The register's own reading ends all before it.
+        """
         trusted = [register]
         doubtful: list[Reading] = []
         for record in self.inspections:
-            if record.measured_wall_mm is not None:
-                reading = Reading(record.date, min(record.measured_wall_mm, register.wall_mm))
+            wall_mm = record.measured_wall_mm or inf
+            if wall_mm <= OVERSIZE * register.wall_mm and record.date >= register.measured_on:
+                reading = Reading(record.date, min(wall_mm, register.wall_mm))
                 (doubtful if record.grade == "E" else trusted).append(reading)
         last = max(trusted, key=lambda reading: (reading.measured_on, -reading.wall_mm))
-        thinner = [reading for reading in doubtful if reading.wall_mm < last.wall_mm]
-        return [last, *(reading for reading in thinner if reading.measured_on >= last.measured_on)]
+        thinnest = min(trusted + doubtful, key=lambda reading: reading.wall_mm)
+        later = [
+            r for r in doubtful if r.measured_on >= last.measured_on and r.wall_mm < last.wall_mm
+        ]
+        grown = (
+            thinnest.wall_mm < last.wall_mm - _SCATTER * register.wall_mm and thinnest not in later
+        )
+        return [last, *later, *[thinnest] * grown]
 
     def wall_readings(
         self, mechanism: Mechanism, register: Reading
@@ -88,8 +137,8 @@ class Evidence:
         does not supersede a run, since it need not be at the weakest feature. A run that lists an
         immediate repair, or is not trusted, also leaves standing all that stood without it.
         """
-        grades = [record.grade for record in self.inspections if record.mechanism == mechanism]
-        measured = self._measured_walls(register)
+        grades = _grades(record for record in self.inspections if record.mechanism == mechanism)
+        measured = self.measured_walls(register)
         standing: list[tuple[Reading, Counts]] = []
         for depth in self._depths():
             days = self.run_days[:depth]
@@ -144,4 +193,4 @@ class Evidence:
             and record not in unrepaired
         ]
         restarts = [record.date for record in credited if record.grade in "ABC"]
-        return _count(r.grade for r in credited), max(restarts, default=hydrogen_since)
+        return _count(_grades(credited)), max(restarts, default=hydrogen_since)

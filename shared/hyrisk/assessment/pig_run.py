@@ -61,10 +61,13 @@ def summarise_run(event: Event[PigRun], fleet: Columns, row: int, choices: Choic
     """Judge a run against a row of a completed fleet, at that asset's highest pressure."""
     run, pressure_mpa = event.data, float(fleet.max_pressure_mpa[row])
     listed = Columns.of(Feature, run.features)
+    mended = listed.take(listed.repaired)
     listed = listed.take(~listed.repaired)
     pipe = {name: float(fleet[name][row]) for name in ("wall_mm", "outer_diameter_mm", "smys_mpa")}
     f = fill_features(listed, length_mm=_UNBOUNDED_LENGTH_MM, **pipe)
-    f = assess_features(f.replace(mop_mpa=np.full(len(f), pressure_mpa)), choices)
+    stated = np.fmax(f.mop_mpa, pressure_mpa) if fleet.peak_is_assumed[row] else pressure_mpa
+    f = assess_features(f.replace(mop_mpa=np.broadcast_to(stated, len(f))), choices)
+    deep = [a for a in run.anomalies if (a.depth_fraction or 0) > choices.immediate_depth_fraction]
     immediate = f.immediate.astype(bool)
     f = f.replace(mechanism=np.where(f.surface == "internal", "thinning", "external_corrosion"))
 
@@ -75,24 +78,46 @@ def summarise_run(event: Event[PigRun], fleet: Columns, row: int, choices: Choic
         weakest.depth_fraction, weakest.length_mm, weakest.wall_mm, weakest.outer_diameter_mm
     )
     limit_mpa = _least(f.pressure_limit_mpa)
+    mechanisms = {*f.mechanism[immediate].tolist(), *["external_corrosion"][: len(deep)]}
+    places = [part.distance_m for part in (*run.features, *run.welds, *run.anomalies)]
+    # Without welds, a listing shows only where its features are, not how far the run went.
+    critical = [
+        *f.distance_m[immediate],
+        *(a.distance_m for a in deep),
+        *weakest.distance_m[: len(run.welds)],
+    ]
+    flags = _flags(run, listed, f, pipe)
+    if count := int((mended.depth_fraction > choices.immediate_depth_fraction).sum()):
+        flags.append(f"Features that only their listed repair keeps from being immediate: {count}.")
+    if (listed.mop_mpa > 1.01 * f.mop_mpa).any():
+        flags.append(
+            "The listing's MOP is above max_pressure_mpa, at which its features are judged."
+        )
     return RunSummary(
         event=event.id,
         date=run.date or event.time.date(),
         date_assumed=run.date is None,
-        effectiveness=run.effectiveness or choices.pig_run_effectiveness,
+        effectiveness=run.effectiveness or (choices.pig_run_effectiveness if run.features else "E"),
         features=len(f),
         repaired_features=len(run.features) - len(f),
         internal_features=int((f.surface == "internal").sum()),
-        immediate_features=int(immediate.sum()),
-        immediate_mechanisms=tuple(np.unique(f.mechanism[immediate]).tolist()),
+        immediate_features=int(immediate.sum()) + len(deep),
+        immediate_mechanisms=sorted(mechanisms),
         deepest_fraction=float(f.depth_fraction.max()) if len(f) else None,
         weakest_distance_m=_least(weakest.distance_m),
+        covered_m=_span(places),
+        critical_m=_span(critical),
         weakest_mechanism=weakest.mechanism.item() if len(f) else None,
         equivalent_wall_mm=float(equivalent_mm.min(initial=pipe["wall_mm"])),
-        pressure_limit_mpa=limit_mpa and min(limit_mpa, pressure_mpa),
+        pressure_limit_mpa=limit_mpa and min(limit_mpa, float(f.mop_mpa.max())),
         assumed=tuple(_assumed(run, listed, choices)),
-        flags=tuple(_flags(run, listed, f, pipe)),
+        flags=flags,
     )
+
+
+def _span(distances_m: list[float | None]) -> tuple[float, float] | None:
+    known = [value for value in distances_m if value is not None and not isnan(value)]
+    return (min(known), max(known)) if known else None
 
 
 def _least(values: Array) -> float | None:
@@ -107,7 +132,7 @@ def _assumed(run: PigRun, listed: Columns, choices: Choices) -> list[str]:
         "length_mm": "unbounded",
     }
     notes = [f"pig run {n}: {text}" for n, text in defaults.items() if np.isnan(listed[n]).any()]
-    if run.effectiveness is None:
+    if run.effectiveness is None and run.features:
         notes.append(f"pig run effectiveness: {choices.pig_run_effectiveness}")
     return notes
 
@@ -116,6 +141,11 @@ def _flags(run: PigRun, listed: Columns, assessed: Columns, pipe: dict[str, floa
     flags = []
     if run.date is None:
         flags.append("A pig run has no date, so it can raise the risk but not lower it.")
+    if run.effectiveness is None and not run.features:
+        flags.append(
+            "A pig run lists no metal loss, and earns no credit. If its tool looked for metal "
+            "loss, withdraw it and send it with its effectiveness."
+        )
     if count := int(assessed.out_of_range.sum()):
         flags.append(f"Features past 80% of the wall, where B31G gives no safe pressure: {count}.")
     if run.anomalies:

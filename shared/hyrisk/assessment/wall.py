@@ -4,15 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from hyrisk.assessment.evidence import Evidence, Reading
+from hyrisk.assessment.evidence import OVERSIZE, Evidence, Reading
 from hyrisk.assessment.notes import Notes
 from hyrisk.models import wall_loss
 from hyrisk.models.asset import Mechanism
 from hyrisk.models.choices import Choices
 from hyrisk.models.columns import DAY, Columns, uniform
 from hyrisk.models.tables import Array
-
-_OVERSIZE = 1.25  # A measured wall this far over the register's is more likely a wrong unit.
 
 
 def wall_cases(
@@ -97,9 +95,7 @@ def _readings(
         (row, reading, counts, mechanism in known.floored_mechanisms)
         for row, known in evidence.items()
         if _is_active(fleet, row, known, mechanism)
-        for reading, counts in known.wall_readings(
-            mechanism, Reading(fleet.wall_measured_on[row].item(), float(fleet.wall_mm[row]))
-        )
+        for reading, counts in known.wall_readings(mechanism, _register_reading(fleet, row))
     ]
     owners, readings, counts, floored = zip(*found, strict=True) if found else ((),) * 4
     cases = Columns(
@@ -139,5 +135,16 @@ def _note_evidence(fleet: Columns, row: int, known: Evidence, notes: Notes) -> N
         if not fleet[f"has_{mechanism}"][row] and _is_active(fleet, row, known, mechanism):
             flag(f"The findings make {mechanism} active. Give its inputs in the register.")
     for record in known.inspections:
-        if (record.measured_wall_mm or 0) > _OVERSIZE * fleet.wall_mm[row]:
-            flag(f"The wall measured on {record.date} is far over the register's. Check its unit.")
+        if (record.measured_wall_mm or 0) > OVERSIZE * fleet.wall_mm[row]:
+            flag(f"The wall measured on {record.date} is far over the register's. It is not used.")
+    last, *others = known.measured_walls(_register_reading(fleet, row))
+    for reading in others:
+        if reading.measured_on < last.measured_on:
+            flag(
+                f"The wall was thinner on {reading.measured_on} than since, so that stands. "
+                "If the metal was replaced, give the new wall and its date in the register."
+            )
+
+
+def _register_reading(fleet: Columns, row: int) -> Reading:
+    return Reading(fleet.wall_measured_on[row].item(), float(fleet.wall_mm[row]))

@@ -27,6 +27,21 @@ _BEAT_S = 2
 _ALIVE_S = 8
 _ABANDONED_MS = 10_000
 
+
+def _without_traceback(record: logging.LogRecord) -> bool:
+    """A server that is away is one line: FastStream tries again by itself."""
+    if record.exc_info and isinstance(error := record.exc_info[1], RedisError | OSError):
+        record.msg, record.args, record.exc_info = (
+            f"the server failed, trying again: {error}",
+            (),
+            None,
+        )
+    return True
+
+
+_log = logging.getLogger(__name__)
+_log.addFilter(_without_traceback)
+
 # Runs beside the service in its process, and returns once the event is set.
 Companion = Callable[[Settings, Server, asyncio.Event], Awaitable[None]]
 
@@ -70,7 +85,7 @@ async def serve(
     workers = [Worker(server, slot, service) for slot in slots]
     broker = (RedisClusterBroker if server.is_cluster else RedisBroker)(
         server.url,
-        logger=logging.getLogger(__name__),
+        logger=_log,
         apply_types=False,
         graceful_timeout=3,
         socket_timeout=OPTIONS["socket_timeout"],

@@ -26,6 +26,7 @@ class Register(Record):
 
 
 class Withdrawal(Record):
-    """Takes back a pig run or an inspection that was sent in error."""
+    """Takes back a pig run or an inspection that was sent in error. The latest word stands."""
 
     event_id: str = Field(min_length=1)
+    undo: bool = False

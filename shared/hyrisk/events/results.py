@@ -33,6 +33,8 @@ class RunSummary(Record):
     immediate_mechanisms: tuple[Mechanism, ...]
     deepest_fraction: float | None
     weakest_distance_m: float | None
+    covered_m: tuple[float, float] | None  # From the listing's first row to its last.
+    critical_m: tuple[float, float] | None  # What a later run must cover to supersede this one.
     weakest_mechanism: Mechanism | None
     equivalent_wall_mm: float
     pressure_limit_mpa: float | None
@@ -45,6 +47,7 @@ class Findings(Record):
 
     runs: tuple[RunSummary, ...] = ()
     inspections: tuple[tuple[str, Inspection], ...] = ()
+    withdrawn: tuple[str, ...] = ()
 
 
 class Basis(TypedDict):

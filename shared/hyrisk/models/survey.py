@@ -48,6 +48,7 @@ class Anomaly(Located):
     """A dent, crack or other finding that B31G does not cover."""
 
     description: str
+    depth_fraction: float | None = Field(None, ge=0, le=1)  # Of the wall, so not for a dent.
 
 
 class PigRun(Record):

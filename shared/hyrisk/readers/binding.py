@@ -1,5 +1,6 @@
 """Decides which header stands for which column, by the mapping file first and then by meaning."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -114,8 +115,13 @@ class Binder:
         absent = {squash(name): name for name in self._columns if name not in sources}
         for header in spare:
             close = get_close_matches(squash(header), absent, 1, 0.8)
-            if close and squash(header) not in self._ignored:
-                warn(f"{found.place}: the column {header!r} is not used. Is it {absent[close[0]]}?")
+            likely = [absent[key] for key in close] + [
+                name
+                for name in absent.values()
+                if (hint := self._columns[name].hint) and re.search(hint, squash(header))
+            ]
+            if likely and squash(header) not in self._ignored:
+                warn(f"{found.place}: the column {header!r} is not used. Is it {likely[0]}?")
 
 
 def _indices(headers: Sequence[str], wanted: str) -> list[int]:

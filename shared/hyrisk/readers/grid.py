@@ -17,7 +17,20 @@ from numpy.lib.stride_tricks import sliding_window_view
 from hyrisk.errors import InputError
 from hyrisk.models.tables import Array
 
-Cell = str | float | int | dt.date | dt.time | dt.timedelta
+
+@dataclass(frozen=True)
+class Percent:
+    """A workbook's number that shows as a percentage."""
+
+    value: float
+
+    def __str__(self) -> str:
+        return f"{self.value:g}%"
+
+    __repr__ = __str__
+
+
+Cell = str | float | int | Percent | dt.date | dt.time | dt.timedelta
 _HEAD_ROWS = 100  # The header must be among the first so many rows.
 _LONGEST_CELL = 128
 _CHUNK_ROWS = 400  # Few enough for their cells to stay in the processor's cache.

@@ -75,6 +75,8 @@ def _splits(text: str) -> Iterator[tuple[str, Unit | None]]:
 
 
 def _ranks(column: Column, patterns: list[re.Pattern[str]], meaning: Meaning) -> list[int]:
+    if re.search("av(era)?ge?|mean", meaning.remark, re.I) and column.name.startswith("depth"):
+        return []  # An average depth hides the deepest point.
     ranks = [rank for rank, pattern in enumerate(patterns) if pattern.fullmatch(meaning.stem)]
     by_unit = column.is_reading and meaning.unit is not None and column.takes(meaning.unit)
     return ranks + [len(patterns)] * by_unit

@@ -19,9 +19,9 @@ _ALIASES = {
     "mechanism": ("damagemechanism",),
     "effectiveness": ("inspectioneffectiveness|effectivenesscategory",),
     "technique": ("(inspection|ndt)?(technique|method)",),
-    "measured_wall_mm": ("(min(imum)?)?(measured)?(wall(thickness)?|thickness)",),
+    "measured_wall_mm": ("(min(imum)?)?(measured|remaining|actual)?(wall(thickness)?|thickness)",),
     "crack_depth_mm": ("(max(imum)?)?crack(depth|height)",),
-    "cracks_found": ("crack(s|ing)?(found|detected)?",),
+    "cracks_found": ("crack(s|ing)?(found|detected|indications?)?",),
 }
 _GRADES = ("highly", "usually", "fairly", "poorly")
 _SYNONYMS = {
@@ -32,6 +32,8 @@ _SYNONYMS = {
 }
 COLUMNS = columns_of(Inspection, _ALIASES, _SYNONYMS)
 COLUMNS["date"] = replace(COLUMNS["date"], required=False)
+_HINTS = {"measured_wall_mm": "wall|thick", "cracks_found": "crack|indication"}
+COLUMNS |= {name: replace(COLUMNS[name], hint=hint) for name, hint in _HINTS.items()}
 COLUMNS["asset"] = Column("asset", "name", (*ASSET_ALIASES, "id"))
 
 

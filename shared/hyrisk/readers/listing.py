@@ -1,6 +1,5 @@
 """Reads a pig listing, whose columns and words differ by vendor."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -14,7 +13,7 @@ from hyrisk.models.columns import Columns, is_blank, objects
 from hyrisk.models.survey import Feature, Located, PigRun
 from hyrisk.models.tables import Array
 from hyrisk.readers.layout import Layout
-from hyrisk.readers.listing_kinds import ROW_KINDS, row_kind
+from hyrisk.readers.listing_kinds import NAME_KINDS, classify_rows
 from hyrisk.readers.register import DIAMETER_ALIASES
 from hyrisk.readers.schema import Column, columns_of
 from hyrisk.readers.table import Table
@@ -22,22 +21,29 @@ from hyrisk.readers.units import squash
 
 _OF = "(feature|anomaly|defect|metalloss|ml|corrosion)?"
 _UPSTREAM_WELD = "(us|upstream|up)(girth)?(weld|gw|w)"
-_DEPTH = (f"{_OF}(max(imum)?|peak)?depth|depth(max|peak)", "(metal|wall)loss(depth)?|d|dt")
+_DEPTH = (
+    f"{_OF}(max(imum)?|peak)?depth|(depth|d)(max(imum)?|peak)|deepestpoint",
+    "(metal|wall)loss(depth)?|d|dt",
+)
 _ALIASES = {
     "distance_m": (
         f"(log|abs(olute)?|odometer|odo|wheel|ili|{_OF})dist(ance)?",
         "(abs(olute)?)?(odometer|chainage)|odo|(ili)?wheelcount|kp",
     ),
     "joint": (f"(j|jt|joint|(girth)?weld|gw|{_UPSTREAM_WELD})(no|nr|num|number|id)?",),
-    "offset_m": (f"(dist(ance)?)?(to|from){_UPSTREAM_WELD}|rel(ative)?dist(ance)?",),
-    "joint_length_m": ("(j|jt|joint)len(gth)?",),
+    "offset_m": (
+        f"(dist(ance)?)?(to|from){_UPSTREAM_WELD}|rel(ative)?dist(ance)?|{_UPSTREAM_WELD}dist(ance)?",
+    ),
+    "joint_length_m": ("(j|jt|joint)len(gth)?|ljoint",),
     "depth_fraction": _DEPTH,
     "depth_mm": _DEPTH,
     "length_mm": (f"{_OF}(axial)?len(gth)?", "l"),
     "width_mm": (f"{_OF}(circ(umferential)?)?width", "w"),
     "clock_deg": (f"o?clock(pos(ition)?)?|({_OF}|significantpoint)orientation",),
     "surface": ("idod|odid|intext|extint|internalexternal|(wall|surface)(side|location)|side",),
-    "wall_mm": ("(nom(inal)?|pipe)?(wallthickness|wall|wt|thickness)|t|wtnom(inal)?|tnom",),
+    "wall_mm": (
+        "(nom(inal)?|pipe)?(wallthickness|wall|wt|thickness)|(nom(inal)?)?t|w?tnom(inal)?",
+    ),
     "outer_diameter_mm": DIAMETER_ALIASES,
     "smys_mpa": ("specifiedminimumyield(strength)?",),
     "mop_mpa": ("maop|max(imum)?(allowable)?operatingpressure", "operatingpressure"),
@@ -45,6 +51,7 @@ _ALIASES = {
 _SURFACES = dict.fromkeys(("ext", "e", "od", "outer", "outside"), "external")
 _SURFACES |= dict.fromkeys(("int", "i", "id", "inner", "inside"), "internal")
 COLUMNS = columns_of(Feature, _ALIASES, {"surface": _SURFACES})
+COLUMNS |= {n: replace(COLUMNS[n], takes_bound=True) for n in ("depth_fraction", "depth_mm")}
 COLUMNS["clock_deg"] = replace(COLUMNS["clock_deg"], type="clock")
 COLUMNS |= {
     name: replace(COLUMNS[name], minor=True) for name in ("joint_length_m", "width_mm", "clock_deg")
@@ -52,16 +59,15 @@ COLUMNS |= {
 COLUMNS |= {
     "surface": replace(COLUMNS["surface"], type="text"),
     "internal": Column("internal", "flag", minor=True),
-    "kind": Column("kind", "text", (f"event(description|type)?|{_OF}type|feature", "description")),
+    "kind": Column(
+        "kind", "text", (f"event(description|type)?|{_OF}type|feature", f"{_OF}description")
+    ),
     "detail": Column("detail", "text", (f"{_OF}(identification|ident|subtype)",)),
 }
 _NEEDED = (("depth_fraction", "depth_mm"), ("distance_m", "offset_m"))
 _OF_PIPE = ("wall_mm", "outer_diameter_mm", "smys_mpa", "mop_mpa")
 # Two marks further apart more likely belong to two repairs, each with an end missing.
 _LONGEST_REPAIR_M = 15
-_NAME_KINDS = (
-    f"In a --mapping file, say under [values.kind] what each word is: {', '.join(ROW_KINDS)}"
-)
 
 
 @dataclass(frozen=True)
@@ -89,10 +95,11 @@ def read_listing(path: str | Path, layout: Layout | None = None) -> Listing:
 
 
 def parse_listing(table: Table) -> Listing:
-    descriptions, kinds = _kinds(table)
+    sorts = classify_rows(table)
+    descriptions, kinds = sorts.description, sorts.kind
     loss, weld = kinds == "metal_loss", kinds == "weld"
     if not (loss | weld).any():
-        raise InputError(f"{table.place}: no row is a weld or metal loss. {_NAME_KINDS}")
+        raise InputError(f"{table.place}: no row is a weld or metal loss. {NAME_KINDS}")
     places = _places(table, kinds)
     upstream_first = np.argsort(places.distance_m, kind="stable")
     of_pipe = loss | weld | (kinds == "wall_change")
@@ -112,48 +119,18 @@ def parse_listing(table: Table) -> Listing:
     table.refuse(too_thick, "wall_mm", "the wall is thicker than the radius")
     differ = np.abs(rows.depth_mm / rows.wall_mm - rows.depth_fraction) > 0.1
     table.refuse(differ, depth, "the row's two depths disagree by over 10% of the wall")
-    anomalies = places.replace(description=descriptions).take(kinds == "anomaly")
-    return Listing(rows.take(loss), places.take(weld), anomalies)
-
-
-def _kinds(table: Table) -> tuple[Array, Array]:
-    """Each row's description and kind. Without such a column, a row with a depth is metal loss."""
-    has_depth = table.filled("depth_fraction") | table.filled("depth_mm")
-    if "kind" not in table and "detail" not in table:
-        sized = has_depth | table.filled("length_mm")
-        warn(f"{table.place}: no column says what a row is, so each sized row counts as metal loss")
-        return np.full(len(table), "", object), np.where(sized, "metal_loss", "other").astype(
-            object
-        )
-
-    stated = {squash(word): kind for word, kind in table.layout.values.get("kind", {}).items()}
-    if unknown := set(stated.values()) - set(ROW_KINDS):
-        raise InputError(
-            f"the mapping's kind {min(unknown)!r} is not one of {', '.join(ROW_KINDS)}"
-        )
-    pairs = list(zip(table.read("kind"), table.read("detail"), strict=True))
-    texts = {pair: " ".join(filter(None, pair)) for pair in set(pairs)}
-    found = {
-        pair: next(
-            (stated[key] for word in (text, *pair[::-1]) if (key := squash(word or "")) in stated),
-            None,
-        )
-        or row_kind(text)
-        or row_kind(pair[0] or "")
-        for pair, text in texts.items()
-    }
-    descriptions = objects(texts[pair] for pair in pairs)
-    kinds = objects(found[pair] for pair in pairs)
-    unknown_rows = is_blank(kinds)
-    explained = np.array([any(squash(word or "") in stated for word in pair) for pair in pairs])
-    doubtful = has_depth & (unknown_rows | np.isin(kinds, ("other", "weld"))) & ~explained
-    if doubtful.any():
-        cause = f"{descriptions[doubtful.argmax()]!r} has a depth, but is not known as metal loss"
-        raise table.error(int(doubtful.argmax()), "kind", f"{cause}. {_NAME_KINDS}")
-    if skipped := Counter(filter(None, descriptions[unknown_rows])):
-        listed = ", ".join(f"{text!r} ({count})" for text, count in skipped.most_common(8))
-        warn(f"{table.place}: rows of unknown kind, and without a depth, were left out: {listed}")
-    return descriptions, kinds
+    alone = kinds == "anomaly"  # Metal loss in a dent has its depth among the features.
+    depth_fraction = np.fmax(
+        table.read("depth_fraction", alone),
+        np.minimum(table.read("depth_mm", alone) / rows.wall_mm, 1),
+    )
+    is_dent = np.array(
+        ["dent" in text.lower() for text in descriptions]
+    )  # It is not into the wall.
+    anomalies = places.replace(
+        description=descriptions, depth_fraction=np.where(is_dent, np.nan, depth_fraction)
+    )
+    return Listing(rows.take(loss), places.take(weld), anomalies.take(sorts.is_anomaly))
 
 
 def _places(table: Table, kinds: Array) -> Columns:

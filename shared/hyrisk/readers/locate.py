@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -56,6 +57,9 @@ def locate(path: Path, layout: Layout, score: Scorer) -> Located:
         raise InputError(f"{path}: the sheets {sheets} could each be the table. Set --sheet")
     best = max(candidates, key=lambda found: (found.score, len(found.headers)))
     place = f"{path}, sheet {best.grid.name!r}" if best.grid.name else str(path)
+    for other in candidates:
+        if other is not best and other.grid.name and other.score[1] >= 3 and layout.sheet is None:
+            warn(f"{path}: the sheet {other.grid.name!r} lacks a needed column, and was NOT read")
     width = len(best.headers)
     body = _data_rows(best.grid.body(best.first_row, width), best.names, place)
     if best.score[0] and best.grid.separator:
@@ -70,9 +74,11 @@ def _find_header(grid: Sheet | Delimited, score: Scorer) -> _Candidate | None:
         if not any(names) or sum(bool(split_number(name)) for name in names) > len(names) / 2:
             continue
         headers, first_row = names, index + 1
+        if first_row < len(rows) and (stacked := _stacked(names, rows[first_row], score)):
+            headers, first_row = stacked, first_row + 1
         if first_row < len(rows) and _is_unit_row(rows[first_row], names):
             units = rows[first_row] + [""] * len(names)
-            headers = [_with_unit(name, unit) for name, unit in zip(names, units, strict=False)]
+            headers = [_with_unit(name, unit) for name, unit in zip(headers, units, strict=False)]
             first_row += 1
         found = _Candidate(grid, score(headers), headers, names, first_row)
         if best is None or found.score > best.score:
@@ -80,6 +86,24 @@ def _find_header(grid: Sheet | Delimited, score: Scorer) -> _Candidate | None:
         elif best.score[0] and found.score < best.score:
             break
     return best
+
+
+def _stacked(upper: list[str], lower: list[str], score: Scorer) -> list[str] | None:
+    """Two rows as one header, as with Depth over Mean and Peak, if that explains any column."""
+    if any(map(split_number, lower)) or all(find_unit(cell) for cell in lower if squash(cell)):
+        return None
+    headers, group, explains = [], "", False
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        group = above or group
+        both = f"{group} {below}"
+        if not below or below == above:
+            headers.append(above)
+        elif score([below])[1] and not score([both])[1]:
+            headers.append(below)
+        else:
+            headers.append(both)
+            explains |= bool(score([both])[1]) and not score([below])[1]
+    return headers if explains else None
 
 
 def _is_unit_row(cells: list[str], names: list[str]) -> bool:

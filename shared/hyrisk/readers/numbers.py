@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hyrisk.models.tables import Array
-from hyrisk.readers.grid import Cell
+from hyrisk.readers.grid import Cell, Percent
 from hyrisk.readers.layout import DecimalMark
 
 _MARKS: dict[DecimalMark, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
@@ -70,6 +70,8 @@ def plain_numbers(cells: Sequence[Any], mark: DecimalMark | None) -> Array | Non
 
 def parse_number(text: Cell, mark: DecimalMark | None) -> tuple[float, str]:
     """The value and the text after it. `mark` settles one that reads two ways, such as 1,234."""
+    if isinstance(text, Percent):
+        return text.value, "%"
     if isinstance(text, int | float):
         return text, ""
     if not isinstance(text, str) or not (parts := split_number(text)):

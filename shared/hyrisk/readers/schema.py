@@ -25,6 +25,8 @@ class Column:
     minor: bool = False
     # For a reading, text in place of a number is a blank, and any header with its unit will do.
     is_reading: bool = False
+    takes_bound: bool = False  # Whether "<10" may stand for 10, which errs on the safe side.
+    hint: str | None = None  # Warn of an unused header in which this pattern is found.
     default_unit: Unit | None = None
     in_percent: bool = False  # A number that stays in percent, with or without a % in its header.
     keywords: Mapping[str, str] = field(default_factory=dict)  # From each spelling to its keyword.

@@ -82,6 +82,12 @@ class Table:
         used = {source.index for source in self._sources.values()}
         return taken, [header for i, header in enumerate(headers) if header and i not in used]
 
+    def reuse(self, name: str, other: str) -> None:
+        """Read a column that the file lacks from another's cells, and say so."""
+        header = self._found.headers[self._sources[other].index]
+        warn(f"{self.place}: there is no column for {name}, so {header!r} stands for it too")
+        self._sources[name] = self._sources[other]
+
     def claim(self, name: str, fits: Callable[[Cell], object]) -> None:
         """For a column that no header names, take the one unused column whose cells fit."""
         used = {source.index for source in self._sources.values()}
@@ -195,6 +201,9 @@ class Table:
         def parse(cell: Cell) -> float:
             if column.is_reading and isinstance(cell, str) and not numbers.split_number(cell):
                 return np.nan
+            if column.takes_bound and isinstance(cell, str) and cell.strip()[0] in "<≤":
+                warn(f"{self.place}: a bound such as <10 in {name} was read as that value")
+                cell = cell.strip().lstrip("<≤=")
             value, beside = numbers.parse_number(cell, mark)
             unit = find_unit(beside) if beside else header_unit
             if unit is None or not column.takes(unit):
@@ -209,12 +218,14 @@ class Table:
         else:
             values = convert(plain, _referenced(header_unit, name, source), target)
 
-        # A cell that shows 16% holds 0.16, so small values under a % header may be fractions.
-        unmarked = not source.unit_is_stated and "%" not in self._texts.get(name, "")
+        # A cell that shows 16% may be saved as 0.16, so small values under a % may be fractions.
         percent = source.unit is not None and source.unit.name == "%" and not column.in_percent
-        if percent and unmarked and 0 < np.fmax.reduce(values, initial=0) <= 0.01:
+        bare = (
+            np.where(["%" in str(cell) for cell in found.distinct], 0, values) if percent else [0]
+        )
+        if not source.unit_is_stated and 0 < np.fmax.reduce(bare, initial=0) <= 0.01:
             raise self.error(
-                found.first_row(int(np.nanargmax(values))),
+                found.first_row(int(np.nanargmax(bare))),
                 name,
                 "the header says percent, but no value is over 1, so they may be fractions. "
                 'In a --mapping file, give the column the unit "%" or "fraction"',

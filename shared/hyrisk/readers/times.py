@@ -18,7 +18,8 @@ _EPOCH, _SERIAL_AT_EPOCH = dt.datetime(1970, 1, 1), 25_569  # noqa: DTZ001 - wal
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?", re.A)
 _STAMP = re.compile(
     r"(?P<date>.+?)[T ,]+(?P<h>\d\d?):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:[.,]\d+)?))?"
-    r" ?(?P<half>[AP]M)? ?(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?(?P<sign>[+-])(?P<zh>\d\d):?(?P<zm>\d\d)?)?",
+    r" ?(?P<half>[AP]M)?"
+    r" ?(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?(?P<sign>[+-])(?P<zh>\d\d):?(?P<zm>\d\d)?)?",
     re.I,
 )
 
