@@ -122,6 +122,43 @@ def test_a_late_batch_is_a_record_of_its_own_unless_its_time_is_counted():
     assert total(record) == 399 / 2 + 199 / 2
 
 
+@pytest.mark.parametrize("size", [1, 2, 8])
+def test_a_backfill_in_small_batches_loses_no_cycle(size):
+    wave, record = series([5, 6.5, 8, 6.5] * 26, 1800), PressureRecord.new()
+    for part in (wave[96:], *(wave[at : at + size] for at in range(0, 96, size))):
+        record.add(part, False, CHOICES)
+        record = PressureRecord.model_validate_json(record.model_dump_json())
+    assert total(record) == sum((oracle(wave.values[:96]) + oracle(wave.values[96:])).values())
+    assert +record.faults == {"late_records": 1}
+
+
+@given(st.permutations(range(8)), st.sampled_from([400, 3600]))
+def test_batches_in_any_order_and_sent_twice_lose_only_their_joints(order, step_s):
+    wave, record = series([5, 8] * 40, step_s), PressureRecord.new()
+    for part in [*order, *order]:
+        record.add(wave[10 * part : 10 * part + 10], False, CHOICES)
+    assert 8 * 9 / 2 <= total(record) <= 79 / 2
+
+
+def test_a_zero_lasts_until_the_next_sample():
+    values = [10, 10.1, 0] * 3 + [10]
+    hours = [0, 1, 2, 24, 25, 26, 48, 49, 50, 72]
+    samples = Series(times=START + 3600.0 * np.array(hours), values=np.array(values))
+    assert count(samples)[0] == count(samples, range(10))[0] == oracle(values)
+
+
+def test_a_dropout_need_not_reach_zero():
+    assert count(series([8, 8, 0.09, 8, 8])) == ({}, {"dropouts": 1, "gaps": 1})
+
+
+def test_a_few_samples_after_a_long_silence_keep_the_recent_load():
+    record = PressureRecord.new()
+    record.add(series([5, 8] * 4380, 3600), False, CHOICES)
+    record.add(series([7, 7.01], 3600, START + 8e7), False, CHOICES)
+    recent = record.closed(CHOICES).recent
+    assert recent.bins[:, 1].sum() / recent.recorded_s == pytest.approx(1 / 7200, rel=0.01)
+
+
 def test_a_gap_does_not_dilute_the_rate():
     record = PressureRecord.new()
     for start in (START, START + 1e7):

@@ -78,7 +78,7 @@ def test_a_ripple_counts_from_the_depth_at_which_it_passes_the_threshold():
 
 def test_each_cycle_takes_its_own_pressure_in_any_order():
     rows = [(1e-3, 0.1, 1), (8, 15, 1), (3, 5, 10)]
-    lives = [CRACK.growth(block(*order)).left(2) for order in (rows, rows[::-1], rows[1:])]
+    lives = [float(CRACK.growth(block(*order)).left(2)) for order in (rows, rows[::-1], rows[1:])]
     assert lives == pytest.approx([lives[0]] * 3)
 
 

@@ -60,6 +60,7 @@ def test_real_records_count_as_the_package_does(hyrisk, name, total, atmosphere_
         ("Date,Time,Pressure [bar],Flow", "{t:%m/%d/%Y},{t:%I:%M:%S %p},{p},3", ()),
         ("Tag,Time,Value,Quality", "PT-1,{t:%d-%b-%Y %H:%M:%S}+00:00,{p},Good", ("--unit", "bar")),
         ("time,pressure_bar", "{epoch},{p}", ()),
+        ("t_stamp,pressure_bar", "{epoch}000,{p}", ()),
         ("time,pressure_bar", "{serial},{p}", ()),
         ("Time [s],pressure_bar", "{epoch},{p}", ()),
     ],
@@ -113,6 +114,42 @@ def test_bad_readings_are_reported_and_left_out(cycles):
 def test_what_is_in_doubt_is_refused(cycles, lines, message):
     ran = cycles(lines)
     assert (ran.code, message in ran.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("good", "bad"),
+    [("192", "0"), ("TRUE", "FALSE"), ("Good", "Scan Off"), ("Good_LocalOverride", "Stale")],
+)
+def test_only_a_quality_known_as_good_counts(cycles, good, bad):
+    rows = [f"2025-01-01 00:0{n},{v}" for n, v in enumerate([f"80,{good}", f"30,{bad}"] * 2)]
+    ran = cycles(["time,pressure_bar,quality", *rows])
+    assert (counts(ran.json), ran.json["faults"]["blank_or_bad"]) == ({}, 2)
+    assert repr(bad) in ran.err
+
+
+def test_a_mapping_names_another_good_quality(cycles, tmp_path):
+    (tmp_path / "m.toml").write_text('[values.quality]\n"0" = "good"')
+    lines = ["time,pressure_bar,status", "2025-01-01 00:00,80,0", "2025-01-01 00:01,30,0"]
+    assert cycles(lines).code == 2
+    assert counts(cycles(lines, "--mapping", tmp_path / "m.toml").json) == {(5, 5.5): 0.5}
+
+
+@pytest.mark.parametrize(("header", "gap"), [("time", " "), ("date,time", ",")])
+def test_a_row_with_no_time_is_reported_and_left_out(cycles, header, gap):
+    rows = [f"{gap},10", f"2025-01-01{gap}00:00,80", f"{gap},20", f"2025-01-01{gap}02:00,70"]
+    ran = cycles([f"{header},pressure_bar", *rows])
+    assert counts(ran.json) == {(1, 7.5): 0.5}
+    assert "rows with no time left out: 2, from row 2" in ran.err
+
+
+def test_only_a_restart_is_a_new_event_each_time(hyrisk, tmp_path):
+    (path := tmp_path / "p.csv").write_text("time,pressure_bar\n2025-01-01 00:00Z,80")
+
+    def ids(*options):
+        send = ("send", "pressure", path, "--asset", "a", "--dry-run", *options)
+        return {json.loads(hyrisk(*send).out)["id"] for _ in range(2)}
+
+    assert (len(ids()), len(ids("--restart"))) == (1, 2)
 
 
 def test_a_spectrum_by_frequency_or_by_count(hyrisk, tmp_path):

@@ -60,3 +60,7 @@ def test_the_ends_of_the_range(case):
     [critical] = case(toughness_mpa_sqrt_m=10).json["cases"]
     assert (critical["cycles_to_critical"], critical["within_diagram"]) == (0, False)
     assert "through the wall" in case(crack_depth_mm=26, crack_length_mm=90).err
+    [idle] = case(toughness_mpa_sqrt_m=10, min_pressure_mpa=14.9, cycle_frequency_hz=1).json[
+        "cases"
+    ]
+    assert idle["pof_per_year"] > 0.9  # K is 14.9, or 1.8 standard deviations over.

@@ -4,6 +4,7 @@ Under one block repeated, growth depends on depth alone. So a table of the block
 the wall, by depth, answers every question about that load by interpolation.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -84,6 +85,12 @@ class Crack:
         excess = np.maximum.accumulate(ratio - fracture.assessment_limit(np.minimum(load, 3)))
         return float(np.interp(0, excess, self.depths_mm)) if excess[0] < 0 else 0
 
+    def depth_after(self, past: Iterable["Growth"]) -> Array:
+        depth_mm = np.array(self.depth_mm)
+        for growth in past:
+            depth_mm = np.maximum(growth.advance(depth_mm, 1), depth_mm)
+        return depth_mm
+
     def growth(self, block: Cycles) -> "Growth":
         """Each cycle has its own peak pressure, and meets the threshold afresh at each depth."""
         ever = (block.range_mpa * self._k_table.max() >= self.threshold_mpa_sqrt_m) & (
@@ -109,6 +116,11 @@ class Growth:
 
     def left(self, depth_mm: Array | float) -> Array:
         return np.asarray(np.interp(depth_mm, self.depths_mm, self.blocks_left))
+
+    def or_faster(self, other: "Growth") -> "Growth":
+        """At each depth, whichever of two blocks grows the crack more."""
+        steps = np.minimum(np.diff(self.blocks_left[::-1]), np.diff(other.blocks_left[::-1]))
+        return Growth(self.depths_mm, np.append(np.cumsum(steps)[::-1], 0))
 
     def blocks_between(self, start_mm: Array | float, end_mm: Array | float) -> Array:
         return np.maximum(self.left(start_mm) - self.left(end_mm), 0)

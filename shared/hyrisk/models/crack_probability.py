@@ -33,7 +33,11 @@ def yearly_failure_probability(
     the load to come. For each toughness and rate on a grid, the critical depth is grown backward to
     the initial depth that just fails, whose probability is known exactly. Nothing is sampled, so
     small probabilities are as accurate as large ones.
+
+    Once the nominal crack is critical, survival earns no credit: it would explain the crack away.
     """
+    if crack.depth_mm >= crack.wall_mm:
+        return np.ones(len(years_ahead))
     toughness_scores, toughness_weights = _normal_grid(0.25)
     rate_scores, rate_weights = _normal_grid(0.25)
     toughness = toughness_mpa_sqrt_m * np.exp(choices.toughness_log_sd * toughness_scores)
@@ -62,6 +66,9 @@ def yearly_failure_probability(
     # Differences keep their digits on the side that is small.
     within = np.where(failed_then < 0.5, failed_then - failed, survived - survived_then)
     chance = np.clip(within / np.maximum(survived, _LEAST_SURVIVAL), 0, 1)
+    nominal_mm = crack.critical_depth_mm(toughness_mpa_sqrt_m, pressure_mpa)
+    is_critical = yearly.blocks_between(crack.depth_after(past), nominal_mm) <= years_ahead
+    chance = np.where(is_critical, np.clip(failed_then, chance, 1), chance)
     return np.where(survived > _LEAST_SURVIVAL, chance, 1)
 
 

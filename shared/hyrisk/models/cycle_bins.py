@@ -50,6 +50,11 @@ def merged(*tables: Array) -> Array:
     return np.column_stack([keys, sums, tops])
 
 
+def share_of(bins: Array, share: float) -> Array:
+    """The same cycles, fewer times."""
+    return bins.reshape(-1, 6) * np.array([1, share, share, share, 1, 1])
+
+
 def equivalent_cycles(bins: Array) -> Cycles:
     _, count, ranges, peaks, _, _ = bins.reshape(-1, 6).T
     return Cycles((ranges / count) ** (1 / _EXPONENT), peaks / count, count)

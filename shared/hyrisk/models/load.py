@@ -8,8 +8,8 @@ from pydantic import AwareDatetime, Field, model_validator
 from hyrisk.models.asset import date_field
 from hyrisk.models.columns import Record
 
-# Generous, but one mistyped year would make every later sample late.
-_FURTHEST_AHEAD = dt.timedelta(days=400)
+# Enough for a local time taken as UTC. A mistyped date would make every later sample late.
+_FURTHEST_AHEAD = dt.timedelta(days=1)
 _EARLIEST = dt.datetime(1950, 1, 1, tzinfo=dt.UTC)
 
 
@@ -25,8 +25,10 @@ class PressureSamples(Record):
     def _is_possible(self) -> Self:
         if len(self.time) != len(self.pressure_mpa):
             raise ValueError("time and pressure_mpa must have one length")
-        if min(self.time) < _EARLIEST or max(self.time) > dt.datetime.now(dt.UTC) + _FURTHEST_AHEAD:
-            raise ValueError("a sample's time is before 1950, or over a year ahead")
+        if (first := min(self.time)) < _EARLIEST:
+            raise ValueError(f"a sample's time, {first}, is before 1950")
+        if (last := max(self.time)) > dt.datetime.now(dt.UTC) + _FURTHEST_AHEAD:
+            raise ValueError(f"a sample's time, {last}, is over a day ahead")
         return self
 
 

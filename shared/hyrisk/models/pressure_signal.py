@@ -9,15 +9,16 @@ MOST_ZEROS = 5000  # A longer run is sustained, however quick. This bounds what 
 CONTEXT = 6  # How many earlier samples the rules here look back on.
 
 _PRESSURISED_MPA = 0.01
-_NEAR_ZERO = 0.01  # Of the pressure beside it.
+_NEAR_ZERO = 0.03  # Of the pressure beside it.
 _RAMP = 1.5  # A fall that would reach zero within so many steps is a ramp, not a jump.
 _GAP = 1.5  # Times the usual interval.
 
 
-def _is_brief(times: Array, sustained_s: float) -> bool:
-    span_s = times[-1] - times[0]
-    quick = span_s < sustained_s or (len(times) <= 3 and span_s < 12 * sustained_s)
-    return bool(quick) and len(times) <= MOST_ZEROS
+def _is_brief(times: Array, start: int, end: int, sustained_s: float) -> bool:
+    """A run lasts until the sample after it, since a historian may store only changes."""
+    span_s, count = times[min(end, len(times) - 1)] - times[start], end - start
+    quick = span_s < sustained_s or (count <= 3 and span_s < 12 * sustained_s)
+    return bool(quick and count <= MOST_ZEROS)
 
 
 def _is_jump(level: float, beyond: float) -> bool:
@@ -49,7 +50,7 @@ def find_dropouts(
         risen = values[start : start + MOST_ZEROS + 1] > _NEAR_ZERO * level
         end = start + (risen.argmax() if risen.any() else len(risen))
         jump = beyond < 0 or _is_jump(level, values[beyond])
-        if jump and _is_brief(times[start:end], sustained_s):
+        if jump and _is_brief(times, start, end, sustained_s):
             dropped[start:end] = True
             open_from = min(open_from, start) if end == len(values) else open_from
     return dropped[len(earlier) :], open_from - len(earlier)
@@ -59,7 +60,7 @@ def _mask_leading_zeros(times: Array, values: Array, sustained_s: float, dropped
     """A record can begin in a dropout, which then shows by the jump out of it."""
     risen = values > _PRESSURISED_MPA
     end = int(risen.argmax()) if risen.any() else len(values)
-    if not end or not _is_brief(times[:end], sustained_s):
+    if not end or not _is_brief(times, 0, end, sustained_s):
         return len(values)
     if end < len(values) and values[:end].max() <= _NEAR_ZERO * values[end]:
         dropped[:end] = _is_jump(values[end], values[min(end + 1, len(values) - 1)])

@@ -18,14 +18,16 @@ from hyrisk.readers.times import find_zone, looks_like_time, parse_times
 from hyrisk.readers.units import find_unit, spellings
 
 _SAMPLES = (
-    Column("time", "text", ("timestamp|datetime|(utc|local)time|time(utc|local)|ts",)),
+    Column("time", "text", ("timestamp|datetime|(utc|local)time|time(utc|local)|ts|t_?stamp",)),
     Column("date", "text"),
     Column("elapsed_s", "number", ("(elapsed)?time|t",)),
     Column("pressure_mpa", "number", ("p|press", "value|pv"), is_reading=True),
     Column("quality", "text", ("status",)),
     Column("tag", "text", ("tagname|sensor",)),
 )
-_BAD = re.compile(r"bad|fail|time ?out|error|fault|invalid|uncertain|questionable|no data", re.I)
+# OPC DA's good qualities are 192 to 219.
+_GOOD = re.compile(r"good(?!.*no.?data).*|ok|valid|normal|true|(19[2-9]|2[01]\d)(\.0)?|0xc0", re.I)
+_ANY_TIME = "1000000000"  # It has no local clock, so it cannot be taken for a repeated hour.
 _SPECTRUM = columns_of(
     SpectrumRow,
     {
@@ -60,23 +62,40 @@ def parse_pressure(table: Table, time_zone: str | None = None) -> tuple[Array | 
         raise InputError(
             f"{table.place}: it holds several tags, {sorted(tags)[:5]}. Export one a file"
         )
-    quality = table.read("quality")
-    bad = {word for word in set(quality) if word and _BAD.search(word)}
-    pressures = np.where(np.isin(quality, list(bad)), np.nan, table.read("pressure_mpa"))
+    pressures = np.where(_is_bad(table), np.nan, table.read("pressure_mpa"))
+    names = [name for name in ("date", "time") if name in table]
+    parts, untimed = [table.read(name) for name in names], np.zeros(len(table), dtype=bool)
+    for values in parts:
+        untimed |= is_blank(values)
+    if untimed.any():
+        first = table.row_number(int(untimed.argmax()))
+        warn(f"{table.place}: rows with no time left out: {untimed.sum():,}, from row {first}")
+        pressures[untimed] = np.nan
     if np.isnan(pressures).all():
         raise InputError(f"{table.place}: no row has a pressure that can be read")
-    names = [name for name in ("date", "time") if name in table]
     if not names:
         return None, pressures
-    parts = [table.read(name) for name in names]
-    for name, values in zip(names, parts, strict=True):
-        table.refuse(is_blank(values), name, "it is blank")
-    texts = parts[-1].tolist()
-    if len(parts) == 2 and not looks_like_time(texts[0]):
-        texts = [
-            f"{day.removesuffix(' 00:00:00')} {time}" for day, time in zip(*parts, strict=True)
-        ]
-    return parse_times(table, names[-1], texts, find_zone(time_zone)), pressures
+    timed, texts = int(untimed.argmin()), parts[-1]
+    if len(parts) == 2 and not looks_like_time(texts[timed]):
+        stamps = (f"{str(d).removesuffix(' 00:00:00')} {t}" for d, t in zip(*parts, strict=True))
+        texts = np.fromiter(stamps, object)
+    written = np.where(untimed, _ANY_TIME, texts).tolist()
+    times = parse_times(table, names[-1], written, find_zone(time_zone))
+    return np.where(untimed, times[timed], times), pressures
+
+
+def _is_bad(table: Table) -> Array:
+    """The rows with a quality that is not known to be good."""
+    quality, stated = table.read("quality"), table.layout.values.get("quality", {})
+    meant = {spelling.casefold(): word for spelling, word in stated.items()}
+    words = sorted(filter(None, set(quality)))
+    bad = [word for word in words if not _GOOD.fullmatch(meant.get(word.casefold(), word))]
+    if bad:
+        warn(
+            f"{table.place}: rows of the quality {', '.join(map(repr, bad[:10]))} are left out. "
+            'To keep one, set it to "good" under [values.quality] in a --mapping file'
+        )
+    return np.isin(quality, bad)
 
 
 def open_spectrum(path: Path, layout: Layout | None = None) -> Table:

@@ -54,6 +54,7 @@ class CycleCounter(BaseModel):
     settled: Series  # The last few that were counted.
     residue: Series
     keep_zeros: bool = False
+    unchanged_s: float = 0  # How long the last settled value has stood. The record keeps it.
 
     @classmethod
     def new(cls, keep_zeros: bool = False) -> "CycleCounter":
@@ -121,7 +122,7 @@ FAULT_WORDS = {
     "conflicting": "samples left out for a time that already had another value",
     "out_of_order": "steps back in time put in order",
     "gaps": "gaps, in which cycles may have been missed",
-    "late_records": "late batches counted as records of their own",
+    "late_records": "late stretches counted on their own, which may lose cycles at their ends",
     "late_overlapping": "late samples left out for a time that was already counted",
 }
 

@@ -1,38 +1,59 @@
 """The crack level for one asset: a crack grown through the cycles that it really saw."""
 
-from collections.abc import Mapping
-from datetime import UTC, datetime, timedelta
+from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 import numpy as np
 
-from hyrisk.assessment.fatigue.history import seconds
-from hyrisk.assessment.fatigue.loading import DAY_S, Loading
+from hyrisk.assessment.fatigue.loading import DAY_S, Block, Loading
+from hyrisk.assessment.fatigue.sizing import Size
 from hyrisk.events.results import CrackState
 from hyrisk.models.choices import Choices
 from hyrisk.models.columns import DAYS_PER_YEAR
 from hyrisk.models.consequence import ZERO_C_IN_K
-from hyrisk.models.crack_life import NEVER, Crack
+from hyrisk.models.crack_life import NEVER, Crack, Growth
 from hyrisk.models.crack_probability import yearly_failure_probability
 from hyrisk.models.cycle_bins import Cycles
-from hyrisk.models.survey import Inspection
 
 YEAR_S = DAYS_PER_YEAR * DAY_S
 
 
-def standing_size_mm(sizing: Inspection | None, choices: Choices) -> tuple[float, float] | None:
-    """The depth and length of a sized crack that is not repaired."""
-    if not sizing or not sizing.crack_depth_mm or sizing.cracks_repaired:
-        return None
-    depth_mm = sizing.crack_depth_mm
-    length_mm = sizing.crack_length_mm or choices.default_crack_length_to_depth * depth_mm
-    return depth_mm, max(length_mm, 2 * depth_mm)
-
-
-def crack_state(
+def worst_crack(
     asset: Mapping[str, Any],
-    size_mm: tuple[float, float],
-    sizing: Inspection | None,
+    sizes: Sequence[Size],
+    sized_on: date | None,
+    blocks: Sequence[Block],
+    loading: Loading,
+    choices: Choices,
+) -> tuple[Size, CrackState]:
+    """The crack likeliest to fail, with the greatest probability of any at each time ahead."""
+    states = {size: _crack_state(asset, size, sized_on, blocks, loading, choices) for size in sizes}
+
+    def severity(size: Size) -> tuple[float, float, float]:
+        state = states[size]
+        life_years = NEVER if state.remaining_life_years is None else state.remaining_life_years
+        return state.pof_ahead[0], -life_years, state.depth_mm / state.critical_depth_mm
+
+    worst = max(states, key=severity)
+    chances = np.max([state.pof_ahead for state in states.values()], axis=0)
+    return worst, states[worst].model_copy(update={"pof_ahead": tuple(chances.tolist())})
+
+
+def _register_swing(asset: Mapping[str, Any], choices: Choices) -> Cycles:
+    """Its count is for one second."""
+    frequency_hz = asset["cycle_frequency_hz"]
+    if frequency_hz is None:
+        frequency_hz = choices.default_cycles_per_day / DAY_S
+    swing_mpa = asset["max_pressure_mpa"] - asset["min_pressure_mpa"]
+    return Cycles(*np.array([[swing_mpa], [asset["max_pressure_mpa"]], [frequency_hz]]))
+
+
+def _crack_state(
+    asset: Mapping[str, Any],
+    size_mm: Size,
+    sized_on: date | None,
+    blocks: Sequence[Block],
     loading: Loading,
     choices: Choices,
 ) -> CrackState:
@@ -45,22 +66,16 @@ def crack_state(
         asset["temperature_c"] + ZERO_C_IN_K,
         choices.threshold_delta_k_mpa_sqrt_m,
     )
-    # An inspection has only a date. It is taken as the end of that day.
-    start_s = min(seconds(sizing.date) + DAY_S, loading.now_s) if sizing else loading.first_s
-    per_second, blocks = loading.per_second, loading.blocks_since(start_s)
-    if not loading.is_known:
-        frequency_hz = asset["cycle_frequency_hz"]
-        frequency_hz = (
-            choices.default_cycles_per_day / DAY_S if frequency_hz is None else frequency_hz
-        )
-        swing_mpa = asset["max_pressure_mpa"] - asset["min_pressure_mpa"]
-        per_second = Cycles(*np.array([[swing_mpa], [asset["max_pressure_mpa"]], [frequency_hz]]))
-        blocks = [*blocks, per_second.scaled(loading.now_s - start_s)]
-    past, yearly = list(map(crack.growth, blocks)), crack.growth(per_second.scaled(YEAR_S))
+    swing = _register_swing(asset, choices)
 
-    depth_mm = np.array(crack.depth_mm)
-    for growth in past:
-        depth_mm = np.maximum(growth.advance(depth_mm, 1), depth_mm)
+    def growth(block: Block) -> Growth:
+        own = crack.growth(block.cycles)
+        return own.or_faster(crack.growth(swing.scaled(block.unseen_s))) if block.unseen_s else own
+
+    past = list(map(growth, blocks))
+    per_second = loading.per_second if loading.is_known else swing
+    yearly = growth(Block(per_second.scaled(YEAR_S), YEAR_S * loading.is_too_thin_for(sized_on)))
+    depth_mm = crack.depth_after(past)
     pressure_mpa = max(asset["max_pressure_mpa"], loading.peak_mpa)
     toughness = asset["toughness_mpa_sqrt_m"] or choices.toughness_mpa_sqrt_m
     critical_mm = float(crack.critical_depth_mm(toughness, pressure_mpa))
@@ -76,9 +91,7 @@ def crack_state(
     )
     return CrackState(
         assessed_on=loading.on,
-        since=sizing.date
-        if sizing
-        else (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=start_s)).date(),
+        since=sized_on or loading.first_day,
         initial_depth_mm=crack.depth_mm,
         depth_mm=depth_mm,
         length_mm=crack.length_at(depth_mm),

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,13 @@ from hyrisk.models.tables import Array
 
 DAY_S = 86_400
 _SHORT_RECORD_DAYS = 30
+_FROZEN_DAYS = 3  # A live sensor changes its reading sooner.
+_MISSCALED = 2  # Times under the register's pressure, or over its maximum.
+
+
+class Block(NamedTuple):
+    cycles: Cycles
+    unseen_s: float = 0  # If nothing vouches for its time, the register's swing is a floor for it.
 
 
 @dataclass
@@ -66,9 +74,25 @@ class Loading:
         return bool(self._recent or len(self._spectrum.count))
 
     @property
+    def was_known(self) -> bool:
+        return self.is_known or any(kept.rows.size for kept in self.spectra)
+
+    @property
+    def _is_short(self) -> bool:
+        return bool(self._recent and self._recent.recorded_s < _SHORT_RECORD_DAYS * DAY_S)
+
+    def is_too_thin_for(self, sized_on: date | None) -> bool:
+        """A short record alone cannot vouch for the load on a crack that was really found."""
+        return bool(sized_on) and self._is_short and not len(self._spectrum.count)
+
+    @property
     def first_s(self) -> float:
         starts = [period.first_s for period in self._periods]
         return min([*starts, *(seconds(kept.date) for kept in self.spectra), self.now_s])
+
+    @property
+    def first_day(self) -> date:
+        return self.on + timedelta(days=(self.first_s - seconds(self.on)) // DAY_S)
 
     @property
     def now_s(self) -> float:
@@ -99,28 +123,42 @@ class Loading:
             ]
         return joined(counted, self._spectrum), np.append(frequencies, self._spectrum.count)
 
-    def blocks_since(self, start_s: float) -> list[Cycles]:
-        """The cycles from a time until now, oldest first.
+    def blocks_since(self, sized_on: date | None) -> list[Block]:
+        """The cycles from the end of a day, or else from the first record, oldest first.
 
         Time that no sample covers is filled at the recent rate: silence is not rest.
         """
-        blocks: list[tuple[float, Cycles]] = []
-        unrecorded_s = self.now_s - start_s
+        start_s = min(seconds(sized_on) + DAY_S, self.now_s) if sized_on else self.first_s
+        sampled_s = min(p.first_s for p in self._periods) if self._recent else self.now_s
+        sampled_s = max(sampled_s, start_s)
+        blocks: list[tuple[float, Block]] = []
+        unrecorded_s, counted = self.now_s - sampled_s, self._counted_per_second
         for period in self._periods:
             if period.last_s > start_s:
                 span_s = period.last_s - period.first_s
                 share = min((period.last_s - start_s) / span_s, 1) if span_s else 1
-                blocks.append(
-                    (period.last_s, cycle_bins.equivalent_cycles(period.bins).scaled(share))
-                )
+                cycles = cycle_bins.equivalent_cycles(period.bins).scaled(share)
+                blocks.append((period.last_s, Block(cycles)))
                 unrecorded_s -= share * period.recorded_s
-        blocks.append((self.now_s, self._counted_per_second.scaled(max(unrecorded_s, 0))))
-        ends_s = [*(seconds(kept.date) for kept in self.spectra[1:]), self.now_s]
-        begin_s = start_s  # The first spectrum also stands for any time before it.
-        for kept, end_s in zip(self.spectra, ends_s, strict=False):
-            blocks.append((end_s, kept.per_second.scaled(max(end_s - begin_s, 0))))
-            begin_s = max(begin_s, end_s)
-        return [block for _, block in sorted(blocks, key=lambda pair: pair[0]) if block.count.any()]
+        if unrecorded_s > 1:
+            fill = Block(
+                counted.scaled(unrecorded_s), unrecorded_s * self.is_too_thin_for(sized_on)
+            )
+            blocks.append((self.now_s, fill))
+
+        # The first spectrum also stands for the time before it, but does not vouch for it.
+        rates = [kept.per_second for kept in self.spectra[:1] + self.spectra] or [joined()]
+        edges_s = np.maximum(
+            [start_s, *(seconds(k.date) for k in self.spectra), self.now_s], start_s
+        )
+        for index, rate in enumerate(rates):
+            begin_s, end_s = edges_s[index : index + 2].tolist()
+            split_s = min(max(sampled_s, begin_s), end_s)
+            before_s, is_stated = split_s - begin_s, index and len(rate.count)
+            before = Block(joined(counted, rate).scaled(before_s), 0 if is_stated else before_s)
+            blocks += [(split_s, before), (end_s, Block(rate.scaled(end_s - split_s)))]
+        ordered = (block for _, block in sorted(blocks, key=lambda pair: pair[0]))
+        return [block for block in ordered if block.unseen_s or block.cycles.count.any()]
 
     def events(self) -> list[str]:
         return [kept.event for kept in self.spectra[-1:]] + [
@@ -144,15 +182,25 @@ class Loading:
             faults=dict(sorted((+self.record.faults).items())) if self.record else {},
         )
 
-    def flags(self, choices: Choices) -> Iterator[str]:
+    def flags(self, usual_mpa: float, most_mpa: float, choices: Choices) -> Iterator[str]:
         if self.record and (faults := describe_faults(self.record.faults)):
             yield f"Pressure record: {'; '.join(faults)}."
         if not self._recent:
             if self.record:
                 yield "The pressure record has too few good samples to show a load."
             return
-        if self._recent.recorded_s < _SHORT_RECORD_DAYS * DAY_S:
+        if self._is_short:
             yield f"The pressure record is under {_SHORT_RECORD_DAYS} days. It may miss swings."
+        if self.record and (days := self.record.longest_unchanged_s / DAY_S) >= _FROZEN_DAYS:
+            yield (
+                f"The pressure reading did not change for {days:,.0f} days. If the sensor was "
+                "frozen, the load is understated."
+            )
+        if not usual_mpa / _MISSCALED <= self._recent.peak_mpa <= most_mpa * _MISSCALED:
+            yield (
+                f"The recorded pressure peaks at {self._recent.peak_mpa:.3g} MPa, far from the "
+                f"register's {usual_mpa:.3g} MPa. Check the record's unit and tag."
+            )
         age_s = seconds(self.on) - self._recent.last_s
         if age_s > choices.stale_pressure_days * DAY_S:
             yield "The pressure record is stale. Its load is taken to have gone on."

@@ -17,6 +17,7 @@ from hyrisk.models.choices import Choices
 from hyrisk.models.tables import Array
 
 _RECENT_MONTHS, _MOST_YEARS, _MOST_SPANS = 12, 20, 100
+_RECENT_S = 334 * 86_400  # The least that twelve months hold, when the last has just begun.
 
 
 class Period(BaseModel):
@@ -35,6 +36,13 @@ class Period(BaseModel):
             bins=cycle_bins.merged(self.bins, other.bins),
         )
 
+    def cut_to(self, most_s: float) -> "Period":
+        """The same load, for no more than a recorded time."""
+        if self.recorded_s <= most_s:
+            return self
+        bins = cycle_bins.share_of(self.bins, most_s / self.recorded_s)
+        return self.model_copy(update={"recorded_s": most_s, "bins": bins})
+
 
 def _months(times_s: Array) -> Array:
     return times_s.astype("M8[s]").astype("M8[M]").astype(int)
@@ -42,11 +50,13 @@ def _months(times_s: Array) -> Array:
 
 class PressureRecord(BaseModel):
     counter: CycleCounter
+    backfill: CycleCounter | None = None  # Counts late samples, while they come in order.
     traces: Traces
     periods: dict[int, Period] = {}  # By their first month, counted from 1970.
     spans: list[tuple[float, float]] = []  # The times that are counted, less the longer gaps.
     faults: Counter[str] = Counter()
     samples: int = 0
+    longest_unchanged_s: float = 0
     last_event: str = ""
 
     @classmethod
@@ -65,32 +75,67 @@ class PressureRecord(BaseModel):
     def closed(self, choices: Choices) -> "PressureRecord":
         """A copy in which what waits is counted too, and the residue as half cycles."""
         copy = self.model_copy(deep=True)
+        copy._end_backfill(choices)
         copy._advance(Series.empty(), choices, last=True)
         return copy
 
     @property
     def recent(self) -> Period | None:
-        """The last twelve months that end with the newest sample."""
-        start = max(self.periods, default=0) - _RECENT_MONTHS
-        periods = [period for month, period in self.periods.items() if month > start]
-        return sum(periods[1:], periods[0]) if periods else None
+        """The last twelve months, and as much before them as makes up for their gaps."""
+        start, found = max(self.periods, default=0) - _RECENT_MONTHS, None
+        for month, period in sorted(self.periods.items(), reverse=True):
+            if found is None:
+                found = period
+            elif month > start:
+                found += period
+            elif found.recorded_s < _RECENT_S - 1:
+                found += period.cut_to(_RECENT_S - found.recorded_s)
+        return found
 
     def _advance(self, samples: Series, choices: Choices, last: bool) -> None:
-        counted = self.counter.feed(samples, choices, self.faults, last=last)
-        self.traces.add(counted.samples)
+        self.traces.add(self._count(self.counter, samples, choices, last))
+
+    def _count(
+        self, counter: CycleCounter, samples: Series, choices: Choices, last: bool
+    ) -> Series:
+        before = counter.settled.values[-1] if len(counter.settled) else np.nan
+        counted = counter.feed(samples, choices, self.faults, last=last)
         self._file(counted, choices)
+        if len(values := counted.samples.values):
+            changed = np.diff(values, prepend=before) != 0
+            stood_s = np.bincount(np.cumsum(changed), counted.recorded_s * ~changed)
+            stood_s[0] += counter.unchanged_s
+            counter.unchanged_s = float(stood_s[-1])
+            self.longest_unchanged_s = max(self.longest_unchanged_s, float(stood_s.max()))
+        return counted.samples
 
     def _add_late(self, samples: Series, keep_zeros: bool, choices: Choices) -> None:
-        """Each stretch that falls outside the counted times is a record of its own."""
+        """Each stretch outside the counted times is a record of its own. The last stays open."""
+        gaps = self._gaps(samples.times)
+        if self.backfill and (fresh := np.flatnonzero(gaps >= 0)).size:
+            [own] = self._gaps(self.backfill.waiting.times[-1:])
+            if (gaps[fresh] != own).any() or samples.times[fresh[0]] <= self.backfill.settled_until:
+                self._end_backfill(choices)
+                gaps = self._gaps(samples.times)
+        self.faults["late_overlapping"] += int((gaps < 0).sum())
+        for index, gap in enumerate(np.unique(gaps[gaps >= 0])):
+            if index:
+                self._end_backfill(choices)
+            self.faults["late_records"] += self.backfill is None
+            self.backfill = self.backfill or CycleCounter.new()
+            self.backfill.keep_zeros = keep_zeros
+            self._count(self.backfill, samples[gaps == gap], choices, last=False)
+
+    def _gaps(self, times_s: Array) -> Array:
+        """For each time, how many counted spans lie before it, or -1 if it is within one."""
         starts, ends = np.array(self.spans).T
-        before = np.asarray(np.searchsorted(starts, samples.times, side="right"))
-        overlaps = (before > 0) & (samples.times <= ends[before - 1])
-        self.faults["late_overlapping"] += int(overlaps.sum())
-        self.faults["late_records"] += not overlaps.all()
-        for gap in np.unique(before[~overlaps]):
-            stretch = samples[~overlaps & (before == gap)]
-            counted = CycleCounter.new(keep_zeros).feed(stretch, choices, self.faults, last=True)
-            self._file(counted, choices)
+        before = np.asarray(np.searchsorted(starts, times_s, side="right"))
+        return np.where((before > 0) & (times_s <= ends[before - 1]), -1, before)
+
+    def _end_backfill(self, choices: Choices) -> None:
+        if self.backfill:
+            self._count(self.backfill, Series.empty(), choices, last=True)
+        self.backfill = None
 
     def _file(self, counted: Counted, choices: Choices) -> None:
         samples, cycles = counted.samples, counted.cycles

@@ -1,16 +1,18 @@
 """Runs the two levels of fatigue for a fleet, and notes what each result rests on."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
+from math import ceil
 from typing import Any
 
 import numpy as np
 
 from hyrisk.assessment.evidence import Evidence
 from hyrisk.assessment.fatigue.classing import classify
-from hyrisk.assessment.fatigue.crack import crack_state, standing_size_mm
+from hyrisk.assessment.fatigue.crack import worst_crack
 from hyrisk.assessment.fatigue.history import LoadHistory
-from hyrisk.assessment.fatigue.loading import Loading
+from hyrisk.assessment.fatigue.loading import DAY_S, Loading
+from hyrisk.assessment.fatigue.sizing import Size, Sizing, last_sizing
 from hyrisk.assessment.notes import Notes
 from hyrisk.events.results import CrackState, Findings
 from hyrisk.learning.predictor import Predictor
@@ -19,7 +21,6 @@ from hyrisk.models.columns import Columns, is_blank
 from hyrisk.models.consequence import ZERO_C_IN_K
 from hyrisk.models.crack_growth import FUGACITY_RANGE_K
 from hyrisk.models.fracture import MAX_DEPTH_FRACTION
-from hyrisk.models.survey import Inspection
 from hyrisk.models.tables import Array, lookup
 
 
@@ -33,21 +34,36 @@ def assess_fatigue(
 ) -> Columns:
     """The fields of `Fatigue`, for a completed fleet with its loads and findings by row."""
     count, notes = len(fleet), Notes(len(fleet))
-    sizings = {row: Evidence.on(on, found).last_sizing for row, found in findings.items()}
-    sizes = {row: size for row, s in sizings.items() if (size := standing_size_mm(s, choices))}
+    sizings = {row: last_sizing(Evidence.on(on, found), choices) for row, found in findings.items()}
+    sizes = {row: sizing.sizes for row, sizing in sizings.items() if sizing and sizing.sizes}
     loadings = {
         row: Loading.of(loads.get(row, LoadHistory()), on, choices) for row in {*loads, *sizes}
     }
-    size_mm = np.tile(
-        [choices.screening_crack_depth_mm, choices.screening_crack_length_mm], (count, 1)
-    )
-    sized, loaded = np.zeros((2, count), dtype=bool)
-    for row, loading in loadings.items():
-        sized[row], loaded[row] = row in sizes, loading.is_known
-        size_mm[row] = sizes.get(row, size_mm[row])
+    depth_mm, length_mm = choices.screening_crack_depth_mm, choices.screening_crack_length_mm
     # The default crack is a convention, and must fit in a thin wall.
-    shrink = np.where(sized, 1, np.minimum(MAX_DEPTH_FRACTION * fleet.wall_mm / size_mm[:, 0], 1))
-    size_mm *= shrink[:, None]
+    shrink = np.minimum(MAX_DEPTH_FRACTION * fleet.wall_mm / depth_mm, 1)
+    size_mm = np.outer(shrink, [depth_mm, length_mm])
+    sized, loaded, swung = np.zeros((3, count), dtype=bool)
+    summaries, cracks = np.full(count, None), np.full(count, None)
+    for row, loading in loadings.items():
+        sized[row], loaded[row], sizing = row in sizes, loading.is_known, sizings.get(row)
+        notes.add_to(row, "events", *loading.events())
+        pressures_mpa = fleet.pressure_mpa[row], fleet.max_pressure_mpa[row]
+        notes.add_to(row, "flags", *loading.flags(*pressures_mpa, choices))
+        if loading.record or loading.spectra:
+            summaries[row] = loading.summary()
+        if loading.was_known or sized[row]:
+            [asset] = fleet.take(slice(row, row + 1)).rows()
+            sized_on = sizing.date if sizing else None
+            blocks = loading.blocks_since(sized_on)
+            unseen_s, is_thin = sum(b.unseen_s for b in blocks), loading.is_too_thin_for(sized_on)
+            swung[row] = unseen_s > 0 or is_thin or not loading.is_known
+            candidates = sizes.get(row, [Size(*size_mm[row].tolist())])
+            size_mm[row], cracks[row] = worst_crack(
+                asset, candidates, sized_on, blocks, loading, choices
+            )
+            _note_crack(asset, cracks[row], sizing, choices, notes, row)
+            notes.add_to(row, "assumed", *_assumed_load(loading, unseen_s, is_thin))
     fleet = fleet.replace(crack_depth_mm=size_mm[:, 0], crack_length_mm=size_mm[:, 1])
 
     accelerated = fleet.has_fatigue & (fleet.h2_fraction > 0)
@@ -58,32 +74,22 @@ def assess_fatigue(
         faf_source=np.array([None, "register"], dtype=object)[given.astype(int)],
         **{name: np.full(count, None) for name in ("faf_probabilities", "faf_out_of_range")},
         delta_k_mpa_sqrt_m=np.full(count, np.nan),
-        load=np.full(count, None),
-        crack=np.full(count, None),
+        load=summaries,
+        crack=cracks,
     )
     for name, values in vars(classify(fleet, predicted, loadings, predictor, choices)).items():
         result[name][predicted] = values
 
-    for row, loading in loadings.items():
-        notes.add_to(row, "events", *loading.events())
-        notes.add_to(row, "flags", *loading.flags(choices))
-        if loading.record or loading.spectra:
-            result.load[row] = loading.summary()
-        if loaded[row] or sized[row]:
-            [asset] = fleet.take(slice(row, row + 1)).rows()
-            size = (asset["crack_depth_mm"], asset["crack_length_mm"])
-            result.crack[row] = crack_state(asset, size, sizings.get(row), loading, choices)
-            _note_crack(asset, result.crack[row], sizings.get(row), loading, choices, notes, row)
-
     notes.add("overrides", given, "faf_class: from the register")
     _note_class(fleet, result, predicted, predictor, notes)
-    used = predicted | loaded | sized
-    depth_mm, length_mm = choices.screening_crack_depth_mm, choices.screening_crack_length_mm
+    used = predicted | loaded | swung
     notes.add("assumed", used & ~sized, f"crack: {depth_mm:g} mm deep, {length_mm:g} mm long")
     text = "min_pressure_mpa: 0, a full depressurisation"
-    notes.add("assumed", used & ~loaded & fleet.swing_is_assumed, text)
+    notes.add("assumed", ((predicted & ~loaded) | swung) & fleet.swing_is_assumed, text)
+    text = f"cycle_frequency_hz: {choices.default_cycles_per_day:g} a day"
+    notes.add("assumed", swung & np.isnan(fleet.cycle_frequency_hz), text)
     text = "The assumed crack is deeper than 80% of this wall, and is cut to that."
-    notes.add("flags", used & (shrink < 1), text)
+    notes.add("flags", used & ~sized & (shrink < 1), text)
     temperature_k, (coldest, hottest) = fleet.temperature_c + ZERO_C_IN_K, FUGACITY_RANGE_K
     beyond = (fleet.h2_fraction > 0) & ((temperature_k < coldest) | (temperature_k > hottest))
     text = f"The hydrogen growth rate is outside its range of {coldest:g} to {hottest:g} K."
@@ -108,27 +114,33 @@ def _note_class(
         notes.add("flags", rows & modelled, text)
 
 
+def _assumed_load(loading: Loading, unseen_s: float, is_thin: bool) -> Iterator[str]:
+    harsher = "the harsher of the register's swing and the recorded load"
+    if not loading.is_known:
+        yield "load: the register's swing" + ", as the spectrum has ended" * loading.was_known
+    if unseen_s and loading.was_known:
+        yield f"load for {ceil(unseen_s / DAY_S):,} days with no record: {harsher}"
+    if is_thin:
+        yield f"load to come, while the record is short: {harsher}"
+
+
 def _note_crack(
     asset: Mapping[str, Any],
     crack: CrackState,
-    sizing: Inspection | None,
-    loading: Loading,
+    sizing: Sizing | None,
     choices: Choices,
     notes: Notes,
     row: int,
 ) -> None:
-    unmeasured = sizing and standing_size_mm(sizing, choices) and not sizing.crack_length_mm
+    unmeasured = sizing and sizing.length_is_assumed
     assumed = {
         f"toughness_mpa_sqrt_m: {choices.toughness_mpa_sqrt_m:g}": not asset[
             "toughness_mpa_sqrt_m"
         ],
         f"crack length: {choices.default_crack_length_to_depth:g} times its depth": unmeasured,
-        "load: the register's swing": not loading.is_known,
-        f"cycle_frequency_hz: {choices.default_cycles_per_day:g} a day": (
-            not loading.is_known and asset["cycle_frequency_hz"] is None
-        ),
     }
     flags = {
+        "The sized crack is through the wall.": crack.initial_depth_mm >= asset["wall_mm"],
         "By the design curve, the crack has reached its critical depth.": (
             crack.depth_mm >= crack.critical_depth_mm
         ),
@@ -138,3 +150,4 @@ def _note_crack(
     }
     notes.add_to(row, "assumed", *(text for text, holds in assumed.items() if holds))
     notes.add_to(row, "flags", *(text for text, holds in flags.items() if holds))
+    notes.add_to(row, "flags", *(sizing.flags if sizing else ()))
