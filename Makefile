@@ -28,6 +28,8 @@ lint: install
 bench: install
 	$(BIN)/python -m tests.benchmarks.assess
 	$(BIN)/python -m tests.benchmarks.fatigue
+	$(BIN)/python -m tests.benchmarks.corrosion
+	$(BIN)/python -m tests.benchmarks.corrosion_coverage
 
 lock:
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate pyproject.toml -o requirements.lock

@@ -9,7 +9,7 @@ import typer
 from hyrisk.errors import InputError
 from hyrisk_services.cli import options
 from hyrisk_services.cli.asset_output import print_assets_csv, print_explanation, print_ranking
-from hyrisk_services.cli.output import note_columns, print_json
+from hyrisk_services.cli.output import note, note_columns, print_json
 
 _PART = 500  # Assets made into objects at a time, so that a large fleet's never all exist at once.
 
@@ -49,7 +49,7 @@ def assess(
     given = [event for path in events or () for event in read_events(path)]
     note_columns(table)
     del table
-    result = offline.assess(fleet, day, given, settings.assumptions, settings.faf_model)
+    result = offline.assess(fleet, day, given, settings.assumptions, settings.faf_model, note)
     if asset is not None and not len(result := result.take(result.damage.id == asset)):
         raise InputError(f"{register}: there is no asset {asset!r}")
 

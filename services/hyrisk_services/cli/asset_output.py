@@ -77,6 +77,37 @@ def print_ranking(assets: Sequence[Row], total: int) -> None:
     print(f"\nAssets: {shown}, on {days}.{flagged} --asset ID shows assumptions and flags.")
 
 
+def print_digs(digs: Sequence[Row], total: int) -> None:
+    print_table(
+        (
+            "dig by",
+            "joint",
+            ">from m",
+            ">pits",
+            ">deepest %",
+            ">PoF /yr",
+            ">P leak",
+            ">P burst",
+            ">safe MPa",
+        ),
+        (
+            (
+                f"{dig['dig_by']}{' IMMEDIATE' * dig['immediate']}",
+                dig["joint"] or "",
+                figure(dig["from_m"], ",.2f"),
+                str(dig["features"]),
+                f"{100 * dig['deepest_fraction']:.0f}",
+                *(f"{dig[name]:.1e}" for name in ("pof_per_year", "p_leak", "p_burst")),
+                figure(
+                    dig["safe_pressure_mpa"] and int(100 * dig["safe_pressure_mpa"]) / 100, ".2f"
+                ),
+            )
+            for dig in digs
+        ),
+    )
+    print(f"\nJoints to dig within the horizon: {total:,}. A ? means too deep for B31G by then.")
+
+
 def print_explanation(asset: Row) -> None:
     factors, run = asset["damage_factors"], asset["pig_run"]
     remarks = {
@@ -101,6 +132,12 @@ def print_explanation(asset: Row) -> None:
         ]
         if run["pressure_limit_mpa"]:
             rows.append(("pressure limit", figure(run["pressure_limit_mpa"]), "MPa, until repair"))
+    if pits := asset["corrosion"]:
+        level = f"a year. The {(asset['wall_level'] or 'features').replace('_', ' ')} level counts"
+        rows += [
+            ("pit growth", figure(pits["rate_mm_per_year"]), f"mm a year, {pits['rate_source']}"),
+            ("features' probability", figure(pits["pof_per_year"], ".2e"), level),
+        ]
     if load := asset["load"]:
         days = f"in {load['recorded_days']:,.0f} recorded days"
         rows += [
@@ -121,6 +158,9 @@ def print_explanation(asset: Row) -> None:
             ),
         ]
     print_table((f"{asset['id']} on {asset['assessed_on']}", ">", ""), rows)
+    if pits and pits["digs"]:
+        print()
+        print_digs(pits["digs"][:10], pits["digs_total"])
     for heading in ("flags", "overrides", "assumed", "events"):
         if lines := asset["basis"][heading]:
             print(f"\n{heading.capitalize()}", *lines, sep="\n  ")

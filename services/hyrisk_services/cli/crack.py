@@ -5,9 +5,16 @@ from typing import Annotated
 
 import typer
 
-from hyrisk.errors import InputError, warn
+from hyrisk.errors import warn
 from hyrisk_services.cli import options
-from hyrisk_services.cli.output import figure, note_columns, print_csv, print_json, print_table
+from hyrisk_services.cli.output import (
+    figure,
+    note_columns,
+    print_csv,
+    print_json,
+    print_table,
+    save_plot,
+)
 
 _TABLE = {
     "initial_kmax_mpa_sqrt_m": ">Kmax",
@@ -27,9 +34,7 @@ def crack(
     samples: Annotated[
         int, typer.Option(min=100, max=10**7, help="For the percentiles of the life.")
     ] = 1000,
-    plot: Annotated[
-        Path | None, typer.Option(help="Draw growth and the diagram: .png, .svg or .pdf.")
-    ] = None,
+    plot: options.Plot = None,
     output: options.Format = "table",
     sheet: options.Sheet = None,
     mapping: options.Mapping = None,
@@ -52,10 +57,7 @@ def crack(
     if plot:
         from hyrisk_services.cli.crack_plot import draw
 
-        try:
-            draw(studies).savefig(plot)
-        except (OSError, ValueError) as error:
-            raise InputError(f"--plot: {error}") from None
+        save_plot(draw(studies), plot)
     note_columns(table)
     rows = [study.result(samples) for study in studies]
 

@@ -11,7 +11,9 @@ import typer
 
 from hyrisk.errors import InputError, InputWarning, UnavailableError
 from hyrisk_services.cli import (
+    align,
     assess,
+    corrosion,
     crack,
     cycles,
     dead_letters,
@@ -36,6 +38,8 @@ for command in (
     init.init,
     assess.assess,
     ili.ili,
+    align.align,
+    corrosion.corrosion,
     cycles.cycles,
     crack.crack,
     up.up,

@@ -32,6 +32,11 @@ KeepZeros = Annotated[
 DryRun = Annotated[
     bool, typer.Option("--dry-run", help="Print the events instead, for `assess --events`.")
 ]
+Quantity = Annotated[
+    str | None, typer.Option(metavar="Q", help="With its unit. Fills what the file lacks.")
+]
+Years = Annotated[float | None, typer.Option(min=0, max=200, help="Between the two runs.")]
+Plot = Annotated[Path | None, typer.Option(help="Draw it, as .png, .svg or .pdf.")]
 
 Mapping = Annotated[
     Path | None, typer.Option(help="A TOML file that names columns, units and words.")

@@ -4,9 +4,14 @@ import csv
 import io
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hyrisk.errors import InputError
+
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from hyrisk.readers.table import Table
 
 Row = Mapping[str, Any]
@@ -99,3 +104,10 @@ def print_rows(output: str, name: str, columns: Sequence[str], rows: Sequence[Ro
         print_csv(columns, [rows])
     else:
         print_table(columns, ([str(row[column] or "") for column in columns] for row in rows))
+
+
+def save_plot(figure: "Figure", path: Path) -> None:
+    try:
+        figure.savefig(path)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--plot: {error}") from None

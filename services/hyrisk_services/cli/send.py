@@ -17,6 +17,9 @@ _TAKES = {
     "register": {"--site", "--date"},
     "ili": {"--asset", "--date", "--effectiveness"},
     "inspection": {"--asset", "--date"},
+    "excavation": {"--asset", "--date"},
+    "repair": {"--asset", "--date"},
+    "prior": {"--asset"},
     "pressure": {"--asset", "--unit", "--time-zone", "--keep-zeros", "--restart"},
     "spectrum": {"--asset", "--date"},
     "events": set(),
@@ -24,7 +27,17 @@ _TAKES = {
 
 
 def send(
-    kind: Literal["register", "ili", "inspection", "pressure", "spectrum", "events"],
+    kind: Literal[
+        "register",
+        "ili",
+        "inspection",
+        "excavation",
+        "repair",
+        "prior",
+        "pressure",
+        "spectrum",
+        "events",
+    ],
     file: Path,
     asset: Annotated[
         str | None, typer.Option(metavar="ID", help="The asset that it is about.")
@@ -78,8 +91,10 @@ def send(
             events = upload.register(_name(site, "--site"))
         case "ili":
             events = upload.pig_run(effectiveness)
-        case "inspection":
-            events = upload.inspections()
+        case "inspection" | "excavation" | "repair":
+            events = upload.records(kind)
+        case "prior":
+            events = upload.prior()
         case "pressure":
             events = upload.pressure(unit, time_zone, keep_zeros, restart)
         case "spectrum":

@@ -1,8 +1,11 @@
 """Keeps child processes running, and leaves none behind."""
 
+import os
+import signal
 import subprocess
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from types import TracebackType
 from typing import Any, Self
@@ -74,7 +77,8 @@ class Supervisor:
         for stage in (False, True):
             _end([c.process for c in self._children if c.process and (c.name == "server") == stage])
         if self._guard.process:
-            self._guard.process.kill()
+            with suppress(ProcessLookupError):
+                os.killpg(self._group, signal.SIGKILL)  # The guard, and any child of a child.
             self._guard.process.communicate()
 
 

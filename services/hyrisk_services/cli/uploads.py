@@ -11,15 +11,17 @@ from pydantic import ValidationError
 from hyrisk.assessment.fatigue.counter import describe_faults, usable
 from hyrisk.assessment.fatigue.packed import Series
 from hyrisk.errors import InputError, describe, warn
-from hyrisk.events.envelope import Event, make_event, record_digest
+from hyrisk.events.envelope import Event, content_digest, make_event, record_digest
 from hyrisk.events.inputs import Register
 from hyrisk.models.choices import Effectiveness
 from hyrisk.models.columns import Record, plain
 from hyrisk.models.load import PressureSamples
-from hyrisk.readers.inspections import open_inspections, parse_inspections
+from hyrisk.models.survey import Excavation, Inspection, Repair
+from hyrisk.readers.depths import read_prior
 from hyrisk.readers.layout import Layout
 from hyrisk.readers.listing import open_listing, parse_listing
 from hyrisk.readers.pressure import open_pressure, open_spectrum, parse_pressure, parse_spectrum
+from hyrisk.readers.records import open_records, parse_records
 from hyrisk.readers.register import open_register, parse_register
 from hyrisk.settings import load_settings
 from hyrisk_services.cli.output import note_columns
@@ -72,9 +74,13 @@ class Upload:
             warn("without --date, the run can raise the risk but not lower it")
         return [_event(run, subject, _moment(self.day))]
 
-    def inspections(self) -> Events:
-        table = open_inspections(self.file, self.layout)
-        records = parse_inspections(table, self.asset, self.day)
+    def prior(self) -> Events:
+        return [_event(read_prior(self.file), self._subject(), datetime.now(UTC))]
+
+    def records(self, kind: str) -> Events:
+        model: Any = {"inspection": Inspection, "excavation": Excavation, "repair": Repair}[kind]
+        table = open_records(model, self.file, self.layout)
+        records = parse_records(model, table, self.asset, self.day)
         note_columns(table)
         return [_event(record, name, _moment(record.date)) for name, record in records]
 
@@ -101,7 +107,11 @@ class Upload:
         usable(Series(times=times, values=pressures), faults)
         for text in describe_faults(faults):
             warn(text)
-        return [_event(samples, subject, max(samples.time))]
+        if not restart:
+            return [_event(samples, subject, max(samples.time))]
+        # The time is part of the id, so that the same file can restart the record again.
+        name = f"pressure-{datetime.now(UTC):%Y%m%dT%H%M%S.%f}-{content_digest(samples, subject)}"
+        return [_event(samples, subject, max(samples.time), id=name)]
 
     def spectrum(self) -> Events:
         subject, table = self._subject(), open_spectrum(self.file, self.layout)

@@ -18,9 +18,9 @@ from hyrisk.events.inputs import Register
 from hyrisk.models.asset import Asset
 from hyrisk.models.columns import Record
 from hyrisk.models.load import PressureSamples
-from hyrisk.models.survey import Feature, PigRun
+from hyrisk.models.survey import Feature, Inspection, PigRun
 from hyrisk.models.tables import Array
-from hyrisk.readers.inspections import open_inspections, parse_inspections
+from hyrisk.readers.records import open_records, parse_records
 from hyrisk.readers.register import read_register
 from hyrisk.settings import Settings, load_settings
 
@@ -67,7 +67,9 @@ def story() -> Iterator[list[Event[Any]]]:
     yield [_event(_pressures(asset, hours_s), asset.id) for asset in cycled]
     for year in (2016, 2024):
         yield [_event(_pig_run(year), _PIGGED)]
-    for name, record in parse_inspections(open_inspections(_EXAMPLES / "inspections.csv")):
+    for name, record in parse_records(
+        Inspection, open_records(Inspection, _EXAMPLES / "inspections.csv")
+    ):
         yield [_event(record, name)]
     while True:
         yield [_event(_pressures(asset, np.array([time.time()])), asset.id) for asset in cycled]

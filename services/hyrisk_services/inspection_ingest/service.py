@@ -8,24 +8,25 @@ from pydantic import BaseModel
 from hyrisk.assessment.defaults import complete
 from hyrisk.assessment.history import History
 from hyrisk.bus.service import Outcome, Result, Service
-from hyrisk.events.envelope import Event
-from hyrisk.events.inputs import Withdrawal
-from hyrisk.events.results import AssetRegistered
+from hyrisk.events.corrosion import Surveyed
+from hyrisk.events.envelope import INPUTS, TYPES, Event, digest, record_digest
+from hyrisk.events.results import AssetRegistered, DateReached
 from hyrisk.models.asset import Asset
 from hyrisk.models.choices import Choices
-from hyrisk.models.columns import Columns
-from hyrisk.models.survey import Inspection, PigRun
+from hyrisk.models.columns import Columns, Record
 from hyrisk.settings import Settings
 
 
 class State(BaseModel):
     asset: Asset | None = None
     history: History = History()
+    reviewed: str = ""  # A digest of all that the last review rested on.
 
 
 def build(settings: Settings) -> Service[State]:
     choices = settings.assumptions
-    listens = (AssetRegistered, PigRun, Inspection, Withdrawal)
+    records = [payload for payload in INPUTS if TYPES[payload].topic == "inspections"]
+    listens: tuple[type[Record], ...] = (AssetRegistered, DateReached, *records)
     return Service("inspection-ingest", listens, State, partial(step, choices), choices.fingerprint)
 
 
@@ -38,16 +39,19 @@ def step(
             state.asset = event.data.asset
         else:
             state.history.add(event)
-    inspected = [
-        (state.asset, state.history)
-        for state in states.values()
-        if state.asset and (state.history.runs or state.history.inspections)
-    ]
-    if not inspected:
-        return Outcome(states)
-    fleet = complete(Columns.of(Asset, [asset for asset, _ in inspected]), choices)
-    results = [
-        Result(asset.id, history.findings(fleet, row, choices))
-        for row, (asset, history) in enumerate(inspected)
-    ]
-    return Outcome(states, results)
+    outcome, due = Outcome(states), []
+    for state in states.values():
+        if today and state.asset and (records := state.history.state_on(today)):
+            basis = digest(f"{choices.fingerprint} {record_digest(state.asset)} {records}")
+            due += [(state.asset, state.history)] * (basis != state.reviewed)
+            state.reviewed = basis
+    if today and due:
+        fleet = complete(Columns.of(Asset, [asset for asset, _ in due]), choices)
+        for row, (asset, history) in enumerate(due):
+            findings, survey = history.review(fleet, row, today, choices)
+            findings = findings.model_copy(update={"asset_digest": record_digest(asset)})
+            outcome.results += [
+                Result(asset.id, findings),
+                Result(asset.id, Surveyed(survey=survey)),
+            ]
+    return outcome

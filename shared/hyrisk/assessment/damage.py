@@ -10,6 +10,7 @@ from hyrisk.assessment.hydrogen import embrittlement_damage, fatigue_damage
 from hyrisk.assessment.notes import Notes
 from hyrisk.assessment.projection import Projection
 from hyrisk.assessment.wall import wall_cases
+from hyrisk.events.corrosion import Corrosion
 from hyrisk.events.results import Findings
 from hyrisk.models.asset import MECHANISMS
 from hyrisk.models.choices import Choices
@@ -19,6 +20,7 @@ from hyrisk.models.columns import DAY, Columns, is_blank
 def assess_damage(
     fleet: Columns,
     findings: Mapping[int, Findings],
+    corrosion: Mapping[int, Corrosion],
     fatigue: Columns,
     on: date,
     choices: Choices,
@@ -28,7 +30,7 @@ def assess_damage(
     evidence = {row: Evidence.on(on, found) for row, found in findings.items()}
     day = np.full(len(fleet), on, dtype=DAY)
     fleet = _at_recorded_pressure(fleet, fatigue, notes)
-    cases = wall_cases(fleet, evidence, choices, notes)
+    cases = _at_fitted_rates(wall_cases(fleet, evidence, choices, notes), corrosion)
     damage = Columns(
         id=fleet.id,
         site=fleet.site,
@@ -41,7 +43,13 @@ def assess_damage(
         immediate_repair=np.zeros(len(fleet), dtype=bool),
         open_cracks=np.zeros(len(fleet), dtype=bool),
         pig_run=np.full(len(fleet), None),
+        corrosion=np.full(len(fleet), None),
     )
+    for row, found in corrosion.items():
+        damage.corrosion[row] = found
+        notes.add_to(row, "flags", *found.flags)
+        if found.rate_source == "depth_over_age":
+            notes.add_to(row, "assumed", "pit growth: each pit's depth over the years of corrosion")
     for row, known in evidence.items():
         _apply(known, damage, row, choices, notes)
     damage = damage.replace(**vars(Projection(damage, cases).on(day).only(*MECHANISMS, "total")))
@@ -63,9 +71,27 @@ def _at_recorded_pressure(fleet: Columns, fatigue: Columns, notes: Notes) -> Col
     return fleet.replace(max_pressure_mpa=highest_mpa, strength_ratio=ratio)
 
 
+def _at_fitted_rates(cases: Columns, corrosion: Mapping[int, Corrosion]) -> Columns:
+    """A posterior rate replaces the stated one for its run. For others it can only raise it.
+
+    Growth that was measured is going on, whatever the coating should have prevented.
+    """
+    rate, life = cases.rate_mm_per_year.copy(), cases.coating_life_years.copy()
+    for case in np.flatnonzero(np.isin(cases.owner, list(corrosion))):
+        found, day = corrosion[cases.owner[case]], cases.measured_on[case].item()
+        if found.rate_interval_mm_per_year and cases.mechanism[case] == found.mechanism:
+            fitted = (
+                found.earlier_rate_mm_per_year if day < found.run_date else found.rate_mm_per_year
+            )
+            rate[case] = fitted if day == found.run_date else max(fitted, rate[case])
+            life[case] *= not fitted
+    return cases.replace(rate_mm_per_year=rate, coating_life_years=life)
+
+
 def _apply(known: Evidence, damage: Columns, row: int, choices: Choices, notes: Notes) -> None:
     notes.add_to(row, "events", *known.events)
     notes.add_to(row, "overrides", *(f"withdrawn: {name}" for name in known.withdrawn))
+    notes.add_to(row, "flags", *known.flags)
     if known.postdated:
         text = f"Records dated after the assessment, and not counted yet: {known.postdated}."
         notes.add_to(row, "flags", text)

@@ -30,7 +30,7 @@ def _count(grades: Iterable[str]) -> Counts:
     return tuple(map(list(grades).count, "ABCD"))
 
 
-def _is_trusted(run: RunSummary) -> bool:
+def is_trusted(run: RunSummary) -> bool:
     return not run.date_assumed and run.effectiveness != "E"
 
 
@@ -52,7 +52,7 @@ def _by_day(runs: Sequence[RunSummary]) -> list[list[RunSummary]]:
                     for r in day
                 ]
         own_m = [end for run in day for end in run.critical_m or ()]
-        critical_m = own_m if all(map(_is_trusted, day)) else critical_m + own_m
+        critical_m = own_m if all(map(is_trusted, day)) else critical_m + own_m
         days.append(day)
     return days
 
@@ -60,6 +60,13 @@ def _by_day(runs: Sequence[RunSummary]) -> list[list[RunSummary]]:
 def _grades(records: Iterable[Inspection]) -> list[str]:
     """The rows of one day are one inspection, of the best grade among them."""
     return [min(r.grade for r in same) for _, same in groupby(records, key=lambda r: r.date)]
+
+
+def _mends(repair: Inspection, found: Inspection) -> bool:
+    """Two rows of one day with different depths are two cracks."""
+    depths_mm = {repair.crack_depth_mm, found.crack_depth_mm} - {None}
+    in_time = repair.date > found.date or (repair.date == found.date and len(depths_mm) < 2)
+    return in_time and repair.mechanism == found.mechanism
 
 
 @dataclass(frozen=True)
@@ -71,25 +78,29 @@ class Evidence:
     events: Sequence[str]
     postdated: int
     withdrawn: Sequence[str]
+    flags: Sequence[str]
 
     @classmethod
     def on(cls, day: date, findings: Findings) -> "Evidence":
         runs = [run for run in findings.runs if run.date <= day or run.date_assumed]
         records = [(name, record) for name, record in findings.inspections if record.date <= day]
         events = [run.event for run in runs] + [name for name, _ in records]
+        events += [name for name, dated in findings.others if dated <= day]
+        sent = len(findings.runs) + len(findings.inspections) + len(findings.others)
         return cls(
             inspections=[record for _, record in records],
             run_days=_by_day(runs),
             events=events,
-            postdated=len(findings.runs) + len(findings.inspections) - len(events),
+            postdated=sent - len(events),
             withdrawn=findings.withdrawn,
+            flags=findings.flags,
         )
 
-    def _depths(self) -> range:
+    def depths(self) -> range:
         """How many run days to count: all, then one fewer for each that may not lower the risk."""
         depth = len(self.run_days)
         while depth and any(
-            run.immediate_features or not _is_trusted(run) for run in self.run_days[depth - 1]
+            run.immediate_features or not is_trusted(run) for run in self.run_days[depth - 1]
         ):
             depth -= 1
         return range(len(self.run_days), depth - 1, -1)
@@ -97,12 +108,12 @@ class Evidence:
     @property
     def standing_runs(self) -> list[RunSummary]:
         """The runs that no later run has superseded: those from the latest trusted day on."""
-        trusted = [i for i, runs in enumerate(self.run_days) if all(map(_is_trusted, runs))]
+        trusted = [i for i, runs in enumerate(self.run_days) if all(map(is_trusted, runs))]
         return [run for runs in self.run_days[max(trusted, default=0) :] for run in runs]
 
     @property
     def floored_mechanisms(self) -> set[Mechanism]:
-        runs = [run for depth in self._depths() if depth for run in self.run_days[depth - 1]]
+        runs = [run for depth in self.depths() if depth for run in self.run_days[depth - 1]]
         return {mechanism for run in runs for mechanism in run.immediate_mechanisms}
 
     def measured_walls(self, register: Reading) -> list[Reading]:
@@ -140,9 +151,9 @@ class Evidence:
         grades = _grades(record for record in self.inspections if record.mechanism == mechanism)
         measured = self.measured_walls(register)
         standing: list[tuple[Reading, Counts]] = []
-        for depth in self._depths():
+        for depth in self.depths():
             days = self.run_days[:depth]
-            credited = [runs for runs in days if all(map(_is_trusted, runs))]
+            credited = [runs for runs in days if all(map(is_trusted, runs))]
             counts = _count([*grades, *(max(r.effectiveness for r in runs) for runs in credited)])
             readings = measured
             if days:
@@ -158,11 +169,11 @@ class Evidence:
     @property
     def open_cracks(self) -> list[Inspection]:
         """The inspections that found cracks with no repair of that mechanism recorded since."""
-        repaired = {r.mechanism: r.date for r in self.inspections if r.cracks_repaired}
+        repairs = [record for record in self.inspections if record.cracks_repaired]
         return [
             record
             for record in self.inspections
-            if record.is_cracked and record.date > repaired.get(record.mechanism, date.min)
+            if record.is_cracked and not any(_mends(repair, record) for repair in repairs)
         ]
 
     @property
@@ -171,16 +182,6 @@ class Evidence:
             (record.is_cracked or record.cracks_repaired) and record.mechanism != "fatigue"
             for record in self.inspections
         )
-
-    @property
-    def last_sizing(self) -> Inspection | None:
-        """The inspection that last sized a crack, or else the later one that repaired it."""
-        sized = [record for record in self.inspections if record.crack_depth_mm]
-        standing = [record for record in self.open_cracks if record.crack_depth_mm]
-        if standing:
-            return max(standing, key=lambda r: (r.date, r.crack_depth_mm, r.crack_length_mm or 1e9))
-        repairs = [record for record in self.inspections if record.cracks_repaired]
-        return repairs[-1] if sized else None
 
     def embrittlement_credit(self, hydrogen_since: date) -> tuple[Counts, date]:
         """Steps 4 and 5: the inspections that count, and the day from which age counts."""

@@ -1,55 +1,143 @@
-"""An asset's pig runs and inspections. What they add up to does not depend on their order."""
+"""An asset's pig runs, inspections, digs and repairs. Their sum does not depend on their order."""
 
 from collections import defaultdict
+from datetime import UTC, date, datetime
+from itertools import groupby
 from typing import Any
 
 from pydantic import BaseModel
 
-from hyrisk.assessment.pig_run import summarise_run
-from hyrisk.events.envelope import Event
+from hyrisk.assessment.corrosion.ledger import Entry, apply_in_order, as_feature
+from hyrisk.assessment.corrosion.line import survey_of
+from hyrisk.assessment.corrosion.run import Run
+from hyrisk.assessment.evidence import Evidence, is_trusted
+from hyrisk.assessment.pig_run import features_of, summarise_run
+from hyrisk.events.corrosion import DepthPrior, Survey
+from hyrisk.events.envelope import Event, make_event, record_digest
 from hyrisk.events.inputs import Withdrawal
 from hyrisk.events.results import Findings, RunSummary
 from hyrisk.models.choices import Choices
 from hyrisk.models.columns import Columns
-from hyrisk.models.survey import Inspection, PigRun
+from hyrisk.models.survey import Excavation, Inspection, Located, PigRun, Repair
+
+_NO_TIME = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 class History(BaseModel):
     runs: list[Event[PigRun]] = []
     inspections: list[Event[Inspection]] = []
+    excavations: list[Event[Excavation]] = []
+    repairs: list[Event[Repair]] = []
+    priors: list[Event[DepthPrior]] = []
     withdrawals: list[Event[Withdrawal]] = []
 
-    def add(self, event: Event[Any]) -> None:
-        match event.data:
-            case PigRun():
-                self.runs.append(event)
-            case Inspection():
-                self.inspections.append(event)
-            case Withdrawal():
-                self.withdrawals.append(event)
+    def _lists(self) -> dict[type, list[Event[Any]]]:
+        return {
+            PigRun: self.runs,
+            Inspection: self.inspections,
+            Excavation: self.excavations,
+            Repair: self.repairs,
+            DepthPrior: self.priors,
+            Withdrawal: self.withdrawals,
+        }
 
-    def findings(self, fleet: Columns, row: int, choices: Choices) -> Findings:
+    def add(self, event: Event[Any]) -> None:
+        self._lists()[type(event.data)].append(event)
+
+    def state_on(self, day: date) -> list[tuple[str, bool]]:
+        """Each event's id and whether its date has come. While this stays, so does a review."""
+        events = (event for kind in self._lists().values() for event in kind)
+        return [(event.id, (getattr(event.data, "date", None) or day) <= day) for event in events]
+
+    def review(
+        self, fleet: Columns, row: int, on: date, choices: Choices
+    ) -> tuple[Findings, Survey | None]:
         """For a row of a completed fleet. A record that was sent twice counts once."""
         words = sorted(self.withdrawals, key=lambda event: (event.time, event.id))
         undone = {event.data.event_id: event.data.undo for event in words}
-        withdrawn = {name for name, undo in undone.items() if not undo}
-        copies: dict[tuple[object, ...], list[RunSummary]] = defaultdict(list)
-        for run in self.runs:
-            if run.id not in withdrawn:
-                clean = not run.data.features  # Two clean runs look alike, and are still two.
-                listing = (run.data.features, run.data.welds, clean and run.data.date)
-                copies[listing].append(summarise_run(run, fleet, row, choices))
-        inspections: dict[Inspection, str] = {}
-        for event in sorted(self.inspections, key=lambda event: (event.data.date, event.id)):
-            if event.id not in withdrawn:
-                inspections.setdefault(event.data, event.id)
-        known = {event.id for event in self.runs} | {event.id for event in self.inspections}
-        summaries = [run for same in copies.values() for run in _once(same)]
-        return Findings(
-            runs=tuple(sorted(summaries, key=lambda summary: (summary.date, summary.event))),
-            inspections=tuple((name, record) for record, name in inspections.items()),
-            withdrawn=tuple(sorted(withdrawn & known)),
+        withdrawn = {name for name, _ in self.state_on(on) if undone.get(name) is False}
+
+        def distinct(events: list[Event[Any]]) -> list[tuple[str, Any]]:
+            first: dict[Any, str] = {}
+            for event in sorted(events, key=lambda event: (event.data.date, event.id)):
+                if event.id not in withdrawn:
+                    first.setdefault(event.data, event.id)
+            return [(name, record) for record, name in first.items()]
+
+        runs = _Runs(fleet, row, choices)
+        runs.add([event for event in self.runs if event.id not in withdrawn])
+        ditch = distinct(self.excavations) + distinct(self.repairs)
+        flags = runs.mark([pair for pair in ditch if pair[1].date <= on], on)
+        priors = [event for event in self.priors if event.id not in withdrawn]
+        prior = max(priors, key=lambda event: (event.time, event.id), default=None)
+        others = [(name, record.date) for name, record in ditch]
+        findings = Findings(
+            runs=runs.summaries(),
+            inspections=distinct(self.inspections),
+            others=others + [(event.id, date.min) for event in (prior,) if event],
+            withdrawn=sorted(withdrawn),
+            flags=flags,
         )
+        evidence = Evidence.on(on, findings)
+        survey = survey_of(
+            runs.entries, evidence, prior.data if prior else None, fleet, row, choices
+        )
+        return findings.model_copy(
+            update={"survey_digest": survey and record_digest(survey)}
+        ), survey
+
+
+class _Runs:
+    def __init__(self, fleet: Columns, row: int, choices: Choices) -> None:
+        self._asset = (fleet, row, choices)
+        self._events: dict[str, Event[PigRun]] = {}
+        self._copies: dict[tuple[object, ...], list[str]] = defaultdict(list)
+        self.entries: dict[str, Entry] = {}
+
+    def add(self, events: list[Event[PigRun]], by_hand: bool = False) -> None:
+        for event in events:
+            run = event.data
+            clean = not run.features  # Two clean runs look alike, and are still two.
+            self._copies[run.features, run.welds, clean and run.date].append(event.id)
+            self._events[event.id] = event
+            listed = Run(features_of(run, *self._asset[:2]), Columns.of(Located, run.welds))
+            day = run.date or event.time.date()
+            self.entries[event.id] = Entry(event.id, day, listed, run.anomalies, by_hand=by_hand)
+
+    def summaries(self) -> list[RunSummary]:
+        def summary(name: str) -> RunSummary:
+            entry = self.entries[name]
+            features, anomalies = entry.as_known(), entry.open_anomalies()
+            return summarise_run(self._events[name], features, anomalies, *self._asset)
+
+        found = [run for names in self._copies.values() for run in _once([*map(summary, names)])]
+        return sorted(found, key=lambda run: (run.date, run.event))
+
+    def mark(self, ditch: list[tuple[str, Excavation | Repair]], on: date) -> list[str]:
+        """Align the runs, and apply digs and repairs. Returns flags for any that meet nothing."""
+        counted = [
+            run for day in Evidence.on(on, Findings(runs=self.summaries())).run_days for run in day
+        ]
+        for run in counted:
+            self.entries[run.event].is_trusted = is_trusted(run)
+        unplaced, idle = apply_in_order([self.entries[run.event] for run in counted], ditch)
+
+        # Metal loss that no run lists is a run of its own, a year at a time, which earns no credit.
+        for _, group in groupby(unplaced, key=lambda pair: pair[1].date.year):
+            digs = list(group)
+            (name, first), features = digs[0], [as_feature(record) for _, record in digs]
+            run_by_hand = PigRun(date=first.date, effectiveness="E", features=features)
+            sent = make_event(run_by_hand, None, "hyrisk", _NO_TIME, id=name)
+            self.add([sent], by_hand=True)
+            later = [(n, r) for n, r in ditch if isinstance(r, Repair) and r.date >= first.date]
+            used = {repair for repair, record in later if self.entries[name].repair(record)}
+            idle = [repair for repair in idle if repair not in used]
+        flags = [f"The repair {name} covers no listed feature. Check its place." for name in idle]
+        if unplaced and counted:
+            flags.append(
+                f"Excavated features that no run lists, counted as their own: {len(unplaced)}."
+            )
+        return flags
 
 
 def _once(copies: list[RunSummary]) -> list[RunSummary]:

@@ -1,13 +1,14 @@
 """The whole assessment in one call, with no server."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from hyrisk.assessment.corrosion.stage import assess_corrosion
 from hyrisk.assessment.damage import assess_damage
 from hyrisk.assessment.defaults import complete
 from hyrisk.assessment.fatigue.history import LoadHistory
@@ -21,6 +22,7 @@ from hyrisk.assessment.risk import assess_risk
 from hyrisk.errors import InputError, warn
 from hyrisk.events.envelope import Event, content_digest
 from hyrisk.events.inputs import Register
+from hyrisk.inference.fitting import fit_all
 from hyrisk.learning.predictor import load_predictor
 from hyrisk.models.asset import Asset
 from hyrisk.models.choices import Choices, default_choices
@@ -35,6 +37,7 @@ def assess(
     events: Iterable[Event[Any]] = (),
     choices: Choices | None = None,
     faf_model: str | Path | None = None,
+    progress: Callable[[str], None] = lambda text: None,
 ) -> Assessment:
     """Assess a register on a day, highest risk first. The events count as sent after it."""
     choices = choices or default_choices()
@@ -56,15 +59,16 @@ def assess(
     rows = {name: row for row, name in enumerate(fleet.id if named else ()) if name in named}
     for name in sorted(named - rows.keys()):
         warn(f"events name the asset {name!r}, which is not in the register. They do not count")
-    findings = {
-        rows[name]: history.findings(fleet, rows[name], choices)
-        for name, history in histories.items()
-        if name in rows
-    }
+    findings, corrosion = {}, {}
+    for name in sorted(histories.keys() & rows.keys()):
+        findings[rows[name]], survey = histories[name].review(fleet, rows[name], on, choices)
+        if survey:
+            fitted = fit_all(survey.fit, choices, progress) if survey.fit else None
+            corrosion[rows[name]] = assess_corrosion(survey, fitted, on, choices)
     loaded = {rows[name]: load for name, load in loads.items() if name in rows}
     predictor = load_predictor(Path(faf_model) if faf_model else None)
     fatigue = assess_fatigue(fleet, loaded, findings, on, predictor, choices)
-    damage, cases = assess_damage(fleet, findings, fatigue, on, choices, notes)
+    damage, cases = assess_damage(fleet, findings, corrosion, fatigue, on, choices, notes)
     risk = assess_risk(fleet, damage, choices)
     plan = make_plan(fleet, damage, cases, risk, choices)
     return Assessment(damage, risk, plan).take(ranking(risk.risk_m2_per_year, fleet.id))

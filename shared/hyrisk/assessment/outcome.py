@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from hyrisk.events.corrosion import Corrosion
 from hyrisk.events.results import CrackState, Damage, Plan, PlanMade, Risk
 from hyrisk.models.asset import MECHANISMS
 from hyrisk.models.columns import Columns, objects
@@ -49,7 +50,7 @@ class Assessment:
             faf_out_of_range=objects([*(names or ())] for names in d.faf_out_of_range.tolist()),
             fatigue_level=r.fatigue_level,
             load=objects(load and load.model_dump(mode="json") for load in d.load.tolist()),
-            crack=objects(crack and _crack(crack) for crack in d.crack.tolist()),
+            crack=objects(crack and _curve(crack) for crack in d.crack.tolist()),
             embrittlement_class=d.embrittlement_class,
             **vars(r.only("pof_per_year", "consequence_m2", "risk_m2_per_year")),
             **vars(r.only("matrix_cell", "risk_level")),
@@ -62,13 +63,15 @@ class Assessment:
                 run and run.model_dump(mode="json", exclude={"assumed", "flags"})
                 for run in d.pig_run
             ),
+            wall_level=r.wall_level,
+            corrosion=objects(found and _curve(found) for found in d.corrosion.tolist()),
             basis=d.basis,
         ).rows()
 
 
-def _crack(crack: CrackState) -> dict[str, Any]:
-    fields = crack.model_dump(mode="json", exclude={"assessed_on", "years_ahead", "pof_ahead"})
-    return {**fields, "pof_per_year": crack.pof_ahead[0]}
+def _curve(found: CrackState | Corrosion) -> dict[str, Any]:
+    inner = {"assessed_on", "years_ahead", "pof_ahead", "earlier_rate_mm_per_year", "flags"}
+    return {**found.model_dump(mode="json", exclude=inner), "pof_per_year": found.pof_ahead[0]}
 
 
 def _costs(risk: Columns) -> Array:

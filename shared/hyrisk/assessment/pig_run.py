@@ -1,5 +1,6 @@
 """What a pig run's features mean: burst pressures, immediate repairs and an equivalent wall."""
 
+from collections.abc import Sequence
 from math import isnan
 
 import numpy as np
@@ -9,7 +10,7 @@ from hyrisk.events.results import RunSummary
 from hyrisk.models import b31g
 from hyrisk.models.choices import Choices
 from hyrisk.models.columns import Columns
-from hyrisk.models.survey import Feature, PigRun
+from hyrisk.models.survey import Anomaly, Feature, PigRun
 from hyrisk.models.tables import Array
 
 _ROUNDING = 1e-9  # So that 8 mm of a 10 mm wall is not past 80%.
@@ -57,17 +58,37 @@ def assess_features(features: Columns, choices: Choices) -> Columns:
     )
 
 
-def summarise_run(event: Event[PigRun], fleet: Columns, row: int, choices: Choices) -> RunSummary:
-    """Judge a run against a row of a completed fleet, at that asset's highest pressure."""
-    run, pressure_mpa = event.data, float(fleet.max_pressure_mpa[row])
-    listed = Columns.of(Feature, run.features)
-    mended = listed.take(listed.repaired)
-    listed = listed.take(~listed.repaired)
-    pipe = {name: float(fleet[name][row]) for name in ("wall_mm", "outer_diameter_mm", "smys_mpa")}
-    f = fill_features(listed, length_mm=_UNBOUNDED_LENGTH_MM, **pipe)
-    stated = np.fmax(f.mop_mpa, pressure_mpa) if fleet.peak_is_assumed[row] else pressure_mpa
-    f = assess_features(f.replace(mop_mpa=np.broadcast_to(stated, len(f))), choices)
-    deep = [a for a in run.anomalies if (a.depth_fraction or 0) > choices.immediate_depth_fraction]
+def _pipe(fleet: Columns, row: int) -> dict[str, float]:
+    return {name: float(fleet[name][row]) for name in ("wall_mm", "outer_diameter_mm", "smys_mpa")}
+
+
+def features_of(run: PigRun, fleet: Columns, row: int) -> Columns:
+    """A run's features, filled from a row of a completed fleet, at its highest pressure."""
+    f = fill_features(
+        Columns.of(Feature, run.features), length_mm=_UNBOUNDED_LENGTH_MM, **_pipe(fleet, row)
+    )
+    highest_mpa = np.full(len(f), fleet.max_pressure_mpa[row])
+    return f.replace(
+        mop_mpa=np.fmax(f.mop_mpa, highest_mpa) if fleet.peak_is_assumed[row] else highest_mpa
+    )
+
+
+def summarise_run(
+    event: Event[PigRun],
+    features: Columns,
+    anomalies: Sequence[Anomaly],
+    fleet: Columns,
+    row: int,
+    choices: Choices,
+) -> RunSummary:
+    """`features` are the run's own after digs and repairs, and `anomalies` the unrepaired."""
+    run, pipe = event.data, _pipe(fleet, row)
+    mended, listed = (
+        features.take(features.repaired),
+        Columns.of(Feature, run.features).take(~features.repaired),
+    )
+    f = assess_features(features.take(~features.repaired), choices)
+    deep = [a for a in anomalies if (a.depth_fraction or 0) > choices.immediate_depth_fraction]
     immediate = f.immediate.astype(bool)
     f = f.replace(mechanism=np.where(f.surface == "internal", "thinning", "external_corrosion"))
 

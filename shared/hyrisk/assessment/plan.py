@@ -31,8 +31,8 @@ def make_plan(
         factor=fleet.target_df,
         pof=np.where(untargeted, default, fleet.target_pof_per_year),
         pof_for_risk=fleet.target_risk_m2_per_year / risk.consequence_m2,
-        # target_df does not limit fatigue, and a growing crack must not go without any limit.
-        crack_pof=np.where(on_totals, np.nan, default),
+        # target_df does not see a growing crack or pit, which must not go without any limit.
+        defect_pof=np.where(on_totals, np.nan, default),
         per_factor=risk.pof_per_damage_factor,
     )
 
@@ -55,6 +55,9 @@ def make_plan(
     shares = np.array([then[name] for name in MECHANISMS])
     fatigue = np.maximum(then.fatigue, then.crack_pof / limits.per_factor)
     shares[MECHANISMS.index("fatigue")] = np.where(reached[0], 0, fatigue)
+    for row in np.flatnonzero(then.pit_pof):
+        place = MECHANISMS.index(damage.corrosion[row].mechanism), row
+        shares[place] = max(shares[place], then.pit_pof[row] / limits.per_factor[row])
     conditions = [damage.immediate_repair, damage.open_cracks, exceeded, ahead, np.ones_like(ahead)]
     return Columns(
         inspection_due=np.where(now | ahead, today + days, np.datetime64("NaT", "D")),
@@ -68,10 +71,8 @@ def _reached(factors: Columns, limits: Columns) -> Array:
     """A row a target."""
     wall = np.maximum(factors.external_corrosion, factors.thinning)
     inspectable = np.maximum(wall, factors.embrittlement)
-    pof = probability_of_failure(
-        limits.per_factor, factors.total, factors.fatigue, factors.crack_pof
-    )
-    likely = (pof >= limits.pof) | (factors.crack_pof >= limits.crack_pof)
+    pof, _, _ = probability_of_failure(limits.per_factor, factors)
+    likely = (pof >= limits.pof) | (factors.crack_pof + factors.pit_pof >= limits.defect_pof)
     return np.array([inspectable >= limits.factor, likely, pof >= limits.pof_for_risk])
 
 

@@ -1,5 +1,7 @@
 """The damage factors of a fleet on any day, with no further inspection."""
 
+from typing import Any
+
 import numpy as np
 
 from hyrisk.models import cracking, wall_loss
@@ -10,6 +12,7 @@ from hyrisk.models.tables import Array
 _PARAMETERS = (
     "fatigue",
     "crack",
+    "corrosion",
     "local_wall_loss",
     "embrittlement_base",
     "embrittlement_since",
@@ -26,7 +29,10 @@ class Projection:
         self._cases = cases
         self._states = np.array([cases.state_1, cases.state_2, cases.state_3]).T
         self._slot = cases.owner + len(damage) * (cases.mechanism == "thinning")
-        self._cracks = [(row, damage.crack[row]) for row in np.flatnonzero(~is_blank(damage.crack))]
+        self._cracks, self._pits = (
+            [(row, found[row]) for row in np.flatnonzero(~is_blank(found)).tolist()]
+            for found in (damage.crack, damage.corrosion)
+        )
 
     def take(self, rows: Array) -> "Projection":
         """The projection of the assets in a mask."""
@@ -35,7 +41,7 @@ class Projection:
         return Projection(self._damage.take(rows), cases.replace(owner=owner))
 
     def on(self, days: Array) -> Columns:
-        """Each mechanism's factor, the total and `crack_pof`, on a day for each asset."""
+        """Each mechanism's factor, the total, `crack_pof` and `pit_pof`, on each asset's day."""
         d, c = self._damage, self._cases
         case_days = days[c.owner]
         exposure_years = wall_loss.exposure_years(
@@ -60,14 +66,16 @@ class Projection:
             fatigue=d.fatigue,
             embrittlement=brittle,
             total=total_damage_factor(external, thinning, brittle, d.fatigue, d.local_wall_loss),
-            crack_pof=self._crack_pof(days),
+            crack_pof=_probability(self._cracks, days),
+            pit_pof=_probability(self._pits, days),
         )
 
-    def _crack_pof(self, days: Array) -> Array:
-        """Interpolated on logarithmic scales, where it is nearly straight. It is never let fall."""
-        pof = np.zeros(len(days))
-        for row, crack in self._cracks:
-            years = (days[row].item() - crack.assessed_on).days / DAYS_PER_YEAR
-            logs = np.log(np.maximum.accumulate([1e-300, *crack.pof_ahead])[1:])
-            pof[row] = np.exp(np.interp(np.log1p(max(years, 0)), np.log1p(crack.years_ahead), logs))
-        return pof
+
+def _probability(curves: list[tuple[int, Any]], days: Array) -> Array:
+    """Interpolated on logarithmic scales, where it is nearly straight. It is never let fall."""
+    pof = np.zeros(len(days))
+    for row, curve in curves:
+        years = (days[row].item() - curve.assessed_on).days / DAYS_PER_YEAR
+        logs = np.log(np.maximum.accumulate([1e-300, *curve.pof_ahead])[1:])
+        pof[row] = np.exp(np.interp(np.log1p(max(years, 0)), np.log1p(curve.years_ahead), logs))
+    return pof

@@ -13,9 +13,14 @@ def assess_risk(fleet: Columns, damage: Columns, choices: Choices) -> Columns:
     """The fields of `Risk` for a completed fleet."""
     component = component_data(fleet.kind, fleet.outer_diameter_mm)
     per_damage_factor = component.gff.sum(axis=1) * risk.management_factor(fleet.management_score)
-    crack_pof = np.array([crack.pof_ahead[0] if crack else 0 for crack in damage.crack.tolist()])
-    pof = risk.probability_of_failure(per_damage_factor, damage.total, damage.fatigue, crack_pof)
-    level = np.where(crack_pof > per_damage_factor * damage.fatigue, 2, damage.fatigue > 0)
+    crack_pof, pit_pof = (
+        np.array([curve.pof_ahead[0] if curve else 0 for curve in found.tolist()])
+        for found in (damage.crack, damage.corrosion)
+    )
+    defects = damage.replace(crack_pof=crack_pof, pit_pof=pit_pof)
+    pof, by_crack, by_pits = risk.probability_of_failure(per_damage_factor, defects)
+    level = np.where(by_crack > 0, 2, damage.fatigue > 0)
+    wall_level = np.where(by_pits > 0, 2, damage.external_corrosion + damage.thinning > 0)
     damage_m2, injury_m2 = (hole_average(area, component.gff) for area in _areas(fleet, choices))
     area_m2 = np.maximum(damage_m2, injury_m2)
 
@@ -41,6 +46,7 @@ def assess_risk(fleet: Columns, damage: Columns, choices: Choices) -> Columns:
         pof_per_damage_factor=per_damage_factor,
         pof_per_year=pof,
         fatigue_level=np.array([None, "screening", "crack"], dtype=object)[level],
+        wall_level=np.array([None, "damage_factor", "features"], dtype=object)[wall_level],
         damage_area_m2=damage_m2,
         injury_area_m2=injury_m2,
         consequence_m2=area_m2,

@@ -47,6 +47,7 @@ async def status(server: Server, services: Sequence[str]) -> dict[str, Any]:
         for name in here:
             pipe.exists(slot.key("alive", name))
             pipe.hget(slot.key("meta", name), "refresh")
+            pipe.hlen(slot.key("jobs", name))
         for topic in slot.topics:
             pipe.xinfo_groups(slot.stream(topic))
         replies = iter(await pipe.execute(raise_on_error=False))
@@ -55,6 +56,7 @@ async def status(server: Server, services: Sequence[str]) -> dict[str, Any]:
         for name in here:
             down |= set() if next(replies) else {name}
             refreshing |= {name} if next(replies) else set()
+            pending[name] += next(replies)
         for group in (group for groups in replies if isinstance(groups, list) for group in groups):
             lag[group["name"].decode()] += 1 if group["lag"] is None else group["lag"]
             pending[group["name"].decode()] += group["pending"]

@@ -109,6 +109,8 @@ async def serve(
             await _announce_date(workers[0], settings)
         await broker.start()
         chores = [_keep_house(worker) for worker in workers]
+        if service.work:
+            chores += [worker.do_jobs(service.work) for worker in workers]
         if service.is_intake:
             chores.append(_keep_date(workers[0], settings))
         await asyncio.gather(heartbeat(), *chores)

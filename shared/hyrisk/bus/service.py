@@ -1,6 +1,6 @@
 """What a service is: a pure step from state and events to state and results."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -43,6 +43,8 @@ class Outcome(Generic[S]):
     states: dict[str, S] = field(default_factory=dict)
     results: list[Result] = field(default_factory=list)
     listed: dict[str, Listed] = field(default_factory=dict)
+    # Slow work to have done for a subject, in place of any asked for before. None asks for none.
+    jobs: dict[str, bytes | None] = field(default_factory=dict)
     # For the intake: events passed to a site as they are, events kept until their subject is
     # known, and the subjects that have just become known.
     forwarded: list[tuple[str, Event[Any]]] = field(default_factory=list)
@@ -66,5 +68,7 @@ class Service(Generic[S]):
     fingerprint: str = ""
     is_intake: bool = False
     subjects: Callable[[Event[Any]], Sequence[str]] = lambda event: [event.key]
+    # Does a job, away from the flow of events. What it returns comes to the step as an event.
+    work: Callable[[bytes], Awaitable[Record]] | None = None
     # Asked every few seconds. It may return the service to go on with, as when a model is replaced.
     renew: Callable[[], "Service[S] | None"] = lambda: None

@@ -1,6 +1,6 @@
 """One service's state in one slot: reading it, and committing changes to it atomically."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from importlib.resources import files
@@ -61,6 +61,10 @@ class Transaction:
         listed = outcome.listed.items()
         self._add_pairs("ZADD", slot.key("rank", service), ((-v.score, k) for k, v in listed))
         self._add_pairs("HSET", slot.key("site", service), ((k, v.site) for k, v in listed))
+        for subject, job in outcome.jobs.items():
+            self._add(
+                "HSET" if job else "HDEL", slot.key("jobs", service), subject, *[job] * bool(job)
+            )
         for site, event in changes.events:
             topic, raw = TYPES[type(event.data)].topic, event.to_json()
             if slot != keys.INTAKE:
@@ -125,6 +129,15 @@ class Store:
             date_event=meta.get("date_event"),
         )
         return Transaction(self.server, self.slot, self.service, meta), snapshot, pending
+
+    async def next_job(self, skipped: Container[tuple[str, int]]) -> tuple[str, bytes] | None:
+        """A subject and its job. `skipped` holds subjects with the hashes of jobs to pass over."""
+        async for name, job in self.server.client.hscan_iter(
+            self.slot.key("jobs", self.service), count=1
+        ):
+            if (name.decode(), hash(job)) not in skipped:
+                return name.decode(), job
+        return None
 
     async def subjects(self, cursor: int, count: int) -> tuple[int, list[str]]:
         key = self.slot.key("state", self.service)

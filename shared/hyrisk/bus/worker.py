@@ -2,8 +2,12 @@
 
 import asyncio
 import logging
+from collections import deque
 from collections.abc import Awaitable, Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import partial
 from typing import Any, TypeVar
 
 from redis.exceptions import RedisError, ResponseError
@@ -15,7 +19,8 @@ from hyrisk.bus.relay import relay
 from hyrisk.bus.service import Service
 from hyrisk.bus.store import Entry, Store
 from hyrisk.errors import InputError
-from hyrisk.events.envelope import TYPES, Event, load_json, parse_event
+from hyrisk.events.envelope import TYPES, Event, load_json, make_event, parse_event
+from hyrisk.models.columns import Record
 
 BATCH = 500
 CONSUMER = "worker"
@@ -57,6 +62,7 @@ class Worker:
         listened = dict.fromkeys(TYPES[payload].topic for payload in service.listens)
         self.topics = slot.topics if service.is_intake else tuple(listened)
         self.refresh_due = asyncio.Event()
+        self._job_due = asyncio.Event()
         self._store = Store(server, slot, service.name)
         self._lock = asyncio.Lock()
         self._in_hand: set[tuple[str, str]] = set()
@@ -103,6 +109,23 @@ class Worker:
         """Take an event that came from no stream."""
         async with self._lock:
             await self._process("", [_Item(self.service.subjects(event), event=event)])
+
+    async def do_jobs(self, work: Callable[[bytes], Awaitable[Record]]) -> None:
+        """A job stays on the server until the step has taken its result, so a crash repeats it."""
+        done: deque[tuple[str, int]] = deque(maxlen=1000)  # In case the step refuses a result.
+        while True:
+            self._job_due.clear()
+            if not (found := await persist(partial(self._store.next_job, done))):
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(self._job_due.wait(), 60)
+                    continue
+                done.clear()
+                continue
+            subject, job = found
+            result = await work(job)
+            await self.inject(make_event(result, subject, "hyrisk/job", datetime.now(UTC)))
+            if await persist(partial(self._store.next_job, done)) == found:
+                done.append((subject, hash(job)))
 
     def _parse(
         self, topic: str, entries: Sequence[Entry]
@@ -156,6 +179,7 @@ class Worker:
             transaction.acknowledge(topic, entries)
             if await transaction.commit():
                 break
+        self._job_due.set()
         if self.service.is_intake:
             await relay(self.server)
 

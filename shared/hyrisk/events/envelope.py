@@ -10,11 +10,11 @@ from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
 from pydantic_core import from_json
 
 from hyrisk.errors import InputError, describe
-from hyrisk.events import inputs, results
+from hyrisk.events import corrosion, inputs, results
 from hyrisk.models.asset import NAME_PATTERN, Name
 from hyrisk.models.columns import Record
 from hyrisk.models.load import PressureSamples, Spectrum
-from hyrisk.models.survey import Inspection, PigRun
+from hyrisk.models.survey import Excavation, Inspection, PigRun, Repair
 
 P = TypeVar("P", bound=Record)
 CLOCK_TOLERANCE = timedelta(days=1)
@@ -31,12 +31,18 @@ TYPES: dict[type[Record], EventType] = {
     inputs.Register: EventType("hyrisk.register.submitted.v1", "intake", is_input=True),
     PigRun: EventType("hyrisk.ili.reported.v1", "inspections", is_input=True),
     Inspection: EventType("hyrisk.inspection.recorded.v1", "inspections", is_input=True),
+    Excavation: EventType("hyrisk.excavation.recorded.v1", "inspections", is_input=True),
+    Repair: EventType("hyrisk.repair.recorded.v1", "inspections", is_input=True),
+    corrosion.DepthPrior: EventType("hyrisk.prior.borrowed.v1", "inspections", is_input=True),
     inputs.Withdrawal: EventType("hyrisk.record.withdrawn.v1", "inspections", is_input=True),
     PressureSamples: EventType("hyrisk.pressure.sampled.v1", "pressure", is_input=True),
     Spectrum: EventType("hyrisk.spectrum.reported.v1", "pressure", is_input=True),
     results.DateReached: EventType("hyrisk.date.reached.v1", "date"),
     results.AssetRegistered: EventType("hyrisk.asset.registered.v1", "register"),
     results.Findings: EventType("hyrisk.findings.updated.v1", "findings"),
+    corrosion.Surveyed: EventType("hyrisk.line.surveyed.v1", "surveys"),
+    corrosion.Fitted: EventType("hyrisk.growth.fitted.v1", "corrosion"),  # Never published.
+    corrosion.CorrosionAssessed: EventType("hyrisk.corrosion.assessed.v1", "corrosion"),
     results.FatigueAssessed: EventType("hyrisk.fatigue.assessed.v1", "fatigue"),
     results.DamageAssessed: EventType("hyrisk.damage.assessed.v1", "damage"),
     results.RiskAssessed: EventType("hyrisk.risk.assessed.v1", "risk"),

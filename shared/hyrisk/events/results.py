@@ -5,6 +5,7 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
+from hyrisk.events.corrosion import Corrosion
 from hyrisk.models.asset import Asset, FafClass, Mechanism, Severity
 from hyrisk.models.choices import Effectiveness
 from hyrisk.models.columns import Record
@@ -47,7 +48,12 @@ class Findings(Record):
 
     runs: tuple[RunSummary, ...] = ()
     inspections: tuple[tuple[str, Inspection], ...] = ()
+    others: tuple[tuple[str, dt.date], ...] = ()  # The digs, the repairs and any borrowed prior.
     withdrawn: tuple[str, ...] = ()
+    flags: tuple[str, ...] = ()
+    # What a reader must wait for: the register row and the survey that go with these findings.
+    asset_digest: str | None = None
+    survey_digest: str | None = None
 
 
 class Basis(TypedDict):
@@ -148,12 +154,14 @@ class Damage(Fatigue):
     immediate_repair: bool
     open_cracks: bool
     pig_run: RunSummary | None
+    corrosion: Corrosion | None = None
 
 
 class Risk(Record):
     pof_per_damage_factor: float
     pof_per_year: float
     fatigue_level: Literal["screening", "crack"] | None = None
+    wall_level: Literal["damage_factor", "features"] | None = None
     damage_area_m2: float
     injury_area_m2: float
     consequence_m2: float

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 from hyrisk.models.tables import table
 
 # Raise this with any change that can alter a result. The services then compute every asset again.
-MODEL_VERSION = 2
+MODEL_VERSION = 3
 
 
 def _rising(bounds: tuple[float, ...]) -> tuple[float, ...]:
@@ -52,6 +52,22 @@ class Choices(BaseModel):
     immediate_pressure_ratio: Annotated[float, Field(ge=1)]
     immediate_damage_factor: Positive
     pig_run_effectiveness: Effectiveness
+    sizing_sd_fraction: Annotated[float, Field(ge=0.02, le=0.3)]
+    sizing_bias_sd_fraction: Annotated[float, Field(gt=0, le=0.3)]
+    excavation_sd_fraction: Annotated[float, Field(ge=0.02, le=0.3)]
+    reporting_threshold_fraction: Fraction
+    burst_error_cov: Positive
+    burst_bias: tuple[Positive, Positive]
+    burst_bias_depths: Annotated[tuple[Fraction, Fraction], AfterValidator(_rising)]
+    dig_target_pof_per_year: Annotated[float, Field(gt=0, le=1)]
+    default_pit_rate_mm_per_year: Positive
+    unmeasured_rate_cov: Positive
+    growth_prior_mm_per_year: Positive
+    least_matched_features: Annotated[int, Field(ge=3)]
+    most_effective_pairs: Annotated[int, Field(ge=10)]
+    most_effective_depths: Annotated[int, Field(ge=10)]
+    cautious_point: bool
+    surprise_probability: Annotated[float, Field(ge=0.002, le=0.5)]
     rate_cut_detection_b_isolation_a: Fraction
     default_pipe_length_m: Positive
     price_index_since_2001: Positive

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hyrisk.models.columns import Columns
 from hyrisk.models.tables import Array
 
 _CELLS = np.array([[f"{row}{column}" for column in "ABCDE"] for row in range(1, 6)], dtype=object)
@@ -21,9 +22,16 @@ def total_damage_factor(
     return np.where(local, np.maximum(external, thinning), external + thinning) + cracking + fatigue
 
 
-def probability_of_failure(per_factor: Array, total: Array, fatigue: Array, crack: Array) -> Array:
-    """For fatigue, the greater counts: the screening factor's share, or the `crack` level's."""
-    return per_factor * total + np.maximum(crack - per_factor * fatigue, 0)
+def probability_of_failure(per_factor: Array, damage: Columns) -> tuple[Array, Array, Array]:
+    """The probability, and by how much the crack and the pits raise it.
+
+    For fatigue and for wall loss, the greater counts: the damage factor's share, or `crack_pof` and
+    `pit_pof`, which come from the defects themselves.
+    """
+    wall = damage.total - damage.fatigue - damage.embrittlement
+    by_crack = np.maximum(damage.crack_pof - per_factor * damage.fatigue, 0)
+    by_pits = np.maximum(damage.pit_pof - per_factor * np.maximum(wall, 0), 0)
+    return per_factor * damage.total + by_crack + by_pits, by_crack, by_pits
 
 
 def category(values: Array, bounds: Sequence[float]) -> Array:

@@ -98,3 +98,44 @@ class Inspection(Record):
         if self.grade != "E" and self.mechanism == "embrittlement" and silent:
             raise ValueError("an embrittlement inspection must say whether it found cracks")
         return self
+
+
+class Dug(Record):
+    """A place in the terms of the last pig run before it: by odometer, or by joint."""
+
+    date: dt.date = Field(ge=FIRST_DATE, le=LAST_DATE)
+    distance_m: float | None = None
+    joint: str | None = None
+    offset_m: float | None = Field(None, ge=0)
+
+
+class Excavation(Dug):
+    """One feature, measured in the ditch."""
+
+    depth_fraction: float | None = Field(None, ge=0, le=1)
+    depth_mm: float | None = Field(None, ge=0, le=1000)
+    length_mm: float | None = Field(None, ge=0, le=1e6)
+    clock_deg: float | None = Field(None, ge=0, le=360)
+    repaired: bool | None = None
+
+    @model_validator(mode="after")
+    def _has_a_depth(self) -> Self:
+        if self.depth_fraction is None and self.depth_mm is None:
+            raise ValueError("an excavation needs depth_fraction or depth_mm")
+        return self
+
+
+class Repair(Dug):
+    """A sleeve or new pipe, from the place onward. A joint alone means the whole joint."""
+
+    length_m: float | None = Field(None, gt=0, le=1e5)
+    end_m: float | None = None
+    kind: Literal["sleeve", "replacement"] | None = None
+
+    @model_validator(mode="after")
+    def _is_placed(self) -> Self:
+        if self.distance_m is None and (self.joint is None or self.end_m is not None):
+            raise ValueError("a repair needs distance_m, or else a joint")
+        if self.end_m is not None and self.end_m < (self.distance_m or 0):
+            raise ValueError("end_m lies before distance_m")
+        return self

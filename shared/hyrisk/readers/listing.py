@@ -133,6 +133,11 @@ def parse_listing(table: Table) -> Listing:
     return Listing(rows.take(loss), places.take(weld), anomalies.take(sorts.is_anomaly))
 
 
+def joint_name(text: str) -> str:
+    """So that 140, 140.0 and 140,0 are one joint."""
+    return text.replace(",", ".").removesuffix(".0")
+
+
 def _places(table: Table, kinds: Array) -> Columns:
     used = ~is_blank(kinds) & (kinds != "other")
     places = Columns(**{name: table.read(name, used) for name in Located.model_fields})
@@ -141,7 +146,7 @@ def _places(table: Table, kinds: Array) -> Columns:
     table.refuse(lost, by, "metal loss has no position")
     if by == "offset_m":
         table.refuse(is_blank(places.joint) & used, "joint", "a relative distance needs its weld")
-    names = {n: n and n.replace(",", ".").removesuffix(".0") for n in set(places.joint)}
+    names = {n: n and joint_name(n) for n in set(places.joint)}
     joint = objects(names[name] for name in places.joint)
     if by == "distance_m":
         joint = _carried(joint, np.argsort(places.distance_m, kind="stable"))

@@ -1,0 +1,1 @@
+"""Bayesian corrosion growth. `sampler` and the two models alone load PyMC, which takes seconds."""
