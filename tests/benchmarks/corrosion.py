@@ -43,16 +43,19 @@ def run_command(*arguments):
 
 
 def long_listings():
-    print("`hyrisk ili NEW --previous OLD`, from start to exit")
+    print("`hyrisk align OLD NEW` and then `hyrisk ili NEW`, each from start to exit")
     with tempfile.TemporaryDirectory() as name:
         for count in (1000, 25_000, 50_000, 100_000):
             line = Line(count // 3, count)
             old = line.write(Path(name) / "old.csv")
             new = line.write(Path(name) / "new.csv", grown_mm=0.5, stretch=1.002)
-            seconds, megabytes = run_command(
-                "ili", new, *PIPE, "--previous", old, "--years", str(YEARS)
-            )
-            print(f"  {count:9,} features{seconds:7.1f} s{megabytes:6.0f} MB")
+            both = np.array([run_command("align", old, new), run_command("ili", new, *PIPE)])
+            print(f"  {count:9,} features{both[:, 0].sum():7.1f} s{both[:, 1].max():6.0f} MB")
+        seconds, megabytes = run_command(
+            "ili", new, *PIPE, "--previous", old, "--years", f"{YEARS}"
+        )
+        print(f"  The last as one command, with compiling and the fit: {seconds:.1f} s, ", end="")
+        print(f"{megabytes:.0f} MB")
 
 
 def line_b():

@@ -49,7 +49,7 @@ def test_line_a_in_either_order(hyrisk, tmp_path):
     def sent(year, name):
         listing, day = field_file(f"ili/line-a-{year}.csv"), f"{year}-06-01"
         ran = hyrisk("send", "ili", listing, "--asset", name, "--date", day, "--dry-run")
-        return parse_event(json.loads(ran.out))
+        return parse_event(json.loads(ran.out), as_input=True)
 
     fleet = [pipe(id=name, in_service="1970-01-01", wall_mm=8.7) for name in ("on", "back")]
     rounds = [[sent(2007, "on"), sent(2015, "back")], [sent(2015, "on"), sent(2007, "back")]]
