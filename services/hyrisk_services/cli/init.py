@@ -26,11 +26,12 @@ def init(
     directory: Annotated[Path, typer.Argument(metavar="DIR")], output: options.Format = "table"
 ) -> None:
     """Write example files to edit. Files that exist are kept."""
+    from hyrisk.models.choices import TABLES
     from hyrisk.models.tables import table_text
 
     examples = (files("hyrisk_services") / "examples").iterdir()
     contents = {example.name: example.read_bytes() for example in examples}
-    commented = re.sub(r"^(?=[^#\n])", "# ", table_text("choices"), flags=re.M)
+    commented = re.sub(r"^(?=[^#\n])", "# ", "\n".join(map(table_text, TABLES)), flags=re.M)
     contents["hyrisk.toml"] = (_SETTINGS + commented).encode()
     rows = []
     try:

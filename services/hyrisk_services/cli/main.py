@@ -4,6 +4,7 @@ import io
 import os
 import sys
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -20,8 +21,11 @@ from hyrisk_services.cli import (
     faf,
     ili,
     init,
+    operation_commands,
+    people_commands,
     send,
     serve,
+    stations_commands,
     status,
     up,
     withdraw,
@@ -34,7 +38,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (
+_COMMANDS: tuple[Callable[..., None], ...] = (
     init.init,
     assess.assess,
     ili.ili,
@@ -42,13 +46,17 @@ for command in (
     corrosion.corrosion,
     cycles.cycles,
     crack.crack,
+    *people_commands.COMMANDS,
+    *stations_commands.COMMANDS,
     up.up,
     serve.serve,
     send.send,
     withdraw.withdraw,
     status.status,
     dead_letters.dead_letters,
-):
+    *operation_commands.COMMANDS,
+)
+for command in _COMMANDS:
     app.command()(command)
 app.add_typer(faf.app, name="faf")
 

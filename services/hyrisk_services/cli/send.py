@@ -9,21 +9,9 @@ import typer
 from hyrisk.errors import InputError, UnavailableError, warn
 from hyrisk_services.cli import options
 from hyrisk_services.cli.client import Gateway
-from hyrisk_services.cli.output import note, print_rows, write
+from hyrisk_services.cli.output import note, note_columns, print_rows, write
 
 _WAIT_S = 600
-# The options that each kind can use. Any other is refused, not passed over.
-_TAKES = {
-    "register": {"--site", "--date"},
-    "ili": {"--asset", "--date", "--effectiveness"},
-    "inspection": {"--asset", "--date"},
-    "excavation": {"--asset", "--date"},
-    "repair": {"--asset", "--date"},
-    "prior": {"--asset"},
-    "pressure": {"--asset", "--unit", "--time-zone", "--keep-zeros", "--restart"},
-    "spectrum": {"--asset", "--date"},
-    "events": set(),
-}
 
 
 def send(
@@ -36,6 +24,7 @@ def send(
         "prior",
         "pressure",
         "spectrum",
+        "station",
         "events",
     ],
     file: Path,
@@ -69,9 +58,8 @@ def send(
     date_order: options.DateOrder = None,
 ) -> None:
     """Send a file to the running system. It is taken whole or not at all."""
-    from hyrisk.readers.event_lines import read_events
     from hyrisk.readers.layout import read_layout
-    from hyrisk_services.cli.uploads import Upload
+    from hyrisk.uploads import KINDS, Upload
 
     given = {"--asset": asset, "--site": site, "--date": day, "--effectiveness": effectiveness}
     given |= {"--unit": unit, "--time-zone": time_zone}
@@ -79,30 +67,25 @@ def send(
         "--keep-zeros": "yes" if keep_zeros else None,
         "--restart": "yes" if restart else None,
     }
-    for flag in given.keys() - _TAKES[kind]:
+    for flag in given.keys() - KINDS[kind]:
         if given[flag] is not None:
             raise InputError(f"{flag} has no meaning for `send {kind}`")
     layout = read_layout(
         mapping, sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order
     )
-    upload = Upload(file, layout, _name(asset, "--asset"), options.iso_date(day, "--date"))
-    match kind:
-        case "register":
-            events = upload.register(_name(site, "--site"))
-        case "ili":
-            events = upload.pig_run(effectiveness)
-        case "inspection" | "excavation" | "repair":
-            events = upload.records(kind)
-        case "prior":
-            events = upload.prior()
-        case "pressure":
-            events = upload.pressure(unit, time_zone, keep_zeros, restart)
-        case "spectrum":
-            events = upload.spectrum()
-        case "events":
-            events = read_events(file)
-    if not events:
-        raise InputError(f"{file}: it holds no events")
+    events = Upload(
+        file,
+        layout,
+        _name(asset, "--asset"),
+        options.iso_date(day, "--date"),
+        _name(site, "--site"),
+        effectiveness,
+        unit,
+        time_zone,
+        keep_zeros,
+        restart,
+        note_columns,
+    ).events(kind)
     lines = [event.to_json().encode() for event in events]
     if dry_run:
         write(b"\n".join(lines) + b"\n")

@@ -12,14 +12,8 @@ from hyrisk.assessment.payloads import cases_by_asset
 from hyrisk.bus.service import Outcome, Result, Service
 from hyrisk.events.corrosion import Corrosion, CorrosionAssessed
 from hyrisk.events.envelope import Event, record_digest
-from hyrisk.events.results import (
-    AssetRegistered,
-    DamageAssessed,
-    DateReached,
-    Fatigue,
-    FatigueAssessed,
-    Findings,
-)
+from hyrisk.events.fatigue import Fatigue, FatigueAssessed
+from hyrisk.events.results import AssetRegistered, DamageAssessed, DateReached, Findings
 from hyrisk.models.asset import Asset
 from hyrisk.models.choices import Choices
 from hyrisk.models.columns import Columns
@@ -96,7 +90,11 @@ def step(
     )
     payloads = [
         DamageAssessed(
-            asset=given.asset, register_event=given.register_event, damage=row, wall_cases=own
+            asset=given.asset,
+            register_event=given.register_event,
+            damage=row,
+            wall_cases=own,
+            findings=given.findings,
         )
         for given, row, own in zip(
             ready, damage.rows(), cases_by_asset(cases, len(ready)), strict=True

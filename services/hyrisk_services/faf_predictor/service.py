@@ -11,7 +11,8 @@ from hyrisk.assessment.fatigue.stage import assess_fatigue
 from hyrisk.bus.service import Outcome, Result, Service
 from hyrisk.errors import InputError, warn
 from hyrisk.events.envelope import Event, record_digest
-from hyrisk.events.results import AssetRegistered, DateReached, FatigueAssessed, Findings
+from hyrisk.events.fatigue import FatigueAssessed
+from hyrisk.events.results import AssetRegistered, DateReached, Findings
 from hyrisk.learning.predictor import Predictor, load_predictor
 from hyrisk.models.asset import Asset
 from hyrisk.models.choices import Choices

@@ -14,10 +14,11 @@ from hyrisk.bus import operations
 from hyrisk.bus.connection import Server
 from hyrisk.bus.view import View
 from hyrisk.errors import InputError
-from hyrisk.events.envelope import Event, load_json, parse_event
+from hyrisk.events.envelope import TYPES, Event, load_json, parse_event
 from hyrisk.events.inputs import Register
+from hyrisk.events.plan import PlanMade
 from hyrisk_services import service_names
-from hyrisk_services.gateway.latest import SERVICE, Latest
+from hyrisk_services.gateway.latest import COLLECTIONS, SERVICE, Latest, member_key
 
 MAX_BODY_BYTES = 256 * 2**20
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
@@ -83,7 +84,8 @@ async def status(view: Results) -> dict[str, Any]:
 
 
 def _objects(states: list[Latest]) -> list[dict[str, Any]]:
-    return Assessment.of([state.event.data for state in states]).assets() if states else []
+    plans = [state.event.data for state in states if state.event]
+    return Assessment.of(plans).assets() if plans else []
 
 
 @routes.get("/api/v1/assets")
@@ -105,21 +107,21 @@ async def assets(
     )
 
 
-async def _one(view: View[Latest], asset_id: str) -> Latest:
-    if not (states := await view.states([asset_id])):
+async def _one(view: View[Latest], asset_id: str) -> Event[PlanMade]:
+    if not (states := await view.states([asset_id])) or not states[0].event:
         raise HTTPException(404, f"there is no asset {asset_id!r}")
-    return states[0]
+    return states[0].event
 
 
 @routes.get("/api/v1/assets/{asset_id:path}")
 async def asset(view: Results, asset_id: str) -> Response:
-    return JSONResponse(_objects([await _one(view, asset_id)])[0])
+    return JSONResponse(Assessment.of([(await _one(view, asset_id)).data]).assets()[0])
 
 
 @routes.get("/api/v1/plans/{asset_id:path}")
 async def plan(view: Results, asset_id: str) -> Response:
     """The asset's latest plan event, with its inputs and the event that last changed it."""
-    return Response((await _one(view, asset_id)).event.to_json(), media_type="application/json")
+    return Response((await _one(view, asset_id)).to_json(), media_type="application/json")
 
 
 @routes.post("/api/v1/events", status_code=202)
@@ -133,7 +135,7 @@ async def post_events(view: Results, request: Request) -> dict[str, Any]:
 
     # The intake has the last word on sites. Checking here too lets the sender hear of a refusal.
     rows = [row for e in events if isinstance(e.data, Register) for row in e.data.assets]
-    named = sorted({event.key for event in events if not isinstance(event.data, Register)})
+    named = sorted({event.key for event in events if event.key and _is_about_an_asset(event)})
     sites = await view.sites([*(row.id for row in rows), *named])
     for row in rows:
         check_site(row, sites.setdefault(row.id, row.home))
@@ -143,6 +145,10 @@ async def post_events(view: Results, request: Request) -> dict[str, Any]:
         "ids": [event.id for event in events],
         "unknown_assets": [name for name in named if name not in sites],
     }
+
+
+def _is_about_an_asset(event: Event[Any]) -> bool:
+    return TYPES[type(event.data)].scope == "asset" and not isinstance(event.data, Register)
 
 
 def _parse(body: bytes) -> list[Event[Any]]:
@@ -173,3 +179,22 @@ async def retry_dead_letter(view: Results, letter_id: str) -> None:
 async def discard_dead_letter(view: Results, letter_id: str) -> None:
     if not await operations.discard_dead_letter(view.server, letter_id):
         raise HTTPException(404, f"there is no dead letter {letter_id!r}")
+
+
+def _serve(collection: str) -> None:
+    @routes.get(f"/api/v1/{collection}", name=collection)
+    async def members(
+        view: Results, offset: Annotated[int, Query(ge=0, le=10**9)] = 0, limit: Limit = 100
+    ) -> Response:
+        states, total = await view.ranked(offset, limit, collection)
+        return JSONResponse({collection: [state.member for state in states], "total": total})
+
+    @routes.get(f"/api/v1/{collection}/{{subject:path}}", name=f"{collection} one")
+    async def member(view: Results, subject: str) -> Response:
+        if not (states := await view.states([member_key(collection, subject)])):
+            raise HTTPException(404, f"{collection}: there is nothing for {subject!r}")
+        return JSONResponse(states[0].member)
+
+
+for _collection in COLLECTIONS.values():
+    _serve(_collection)

@@ -4,7 +4,7 @@ from typing import Any
 
 from hyrisk.assessment.registration import Registration
 from hyrisk.bus.service import Outcome, Result, Service
-from hyrisk.events.envelope import INPUTS, Event
+from hyrisk.events.envelope import INPUTS, TYPES, Event
 from hyrisk.events.inputs import Register
 from hyrisk.events.results import AssetRegistered, DateReached
 from hyrisk.settings import Settings
@@ -35,6 +35,8 @@ def step(
                 if known[asset.id].accept(asset, event.time):
                     row = AssetRegistered(asset=asset)
                     outcome.results.append(Result(asset.id, row, asset.home, cause=event.id))
+        elif (scope := TYPES[type(event.data)].scope) != "asset":
+            outcome.forwarded.append((event.key if scope == "site" else None, event))
         elif event.key in known:
             outcome.forwarded.append((known[event.key].site, event))
         else:

@@ -6,7 +6,9 @@ from hyrisk.assessment.payloads import cases_of
 from hyrisk.assessment.plan import make_plan
 from hyrisk.bus.service import NoState, Outcome, Result, Service, latest
 from hyrisk.events.envelope import Event
-from hyrisk.events.results import Damage, PlanMade, Risk, RiskAssessed
+from hyrisk.events.plan import PlanMade
+from hyrisk.events.results import Damage
+from hyrisk.events.risk import Risk, RiskAssessed
 from hyrisk.models.asset import Asset
 from hyrisk.models.choices import Choices
 from hyrisk.models.columns import Columns

@@ -6,7 +6,8 @@ from hyrisk.assessment.defaults import complete
 from hyrisk.assessment.risk import assess_risk
 from hyrisk.bus.service import NoState, Outcome, Result, Service, latest
 from hyrisk.events.envelope import Event
-from hyrisk.events.results import Damage, DamageAssessed, RiskAssessed
+from hyrisk.events.results import Damage, DamageAssessed
+from hyrisk.events.risk import RiskAssessed
 from hyrisk.models.asset import Asset
 from hyrisk.models.choices import Choices
 from hyrisk.models.columns import Columns

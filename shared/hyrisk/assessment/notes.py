@@ -5,7 +5,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from hyrisk.events.results import Basis
+from hyrisk.events.basis import Basis
 from hyrisk.models.choices import MODEL_VERSION
 from hyrisk.models.columns import objects
 from hyrisk.models.tables import Array

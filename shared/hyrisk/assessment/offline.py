@@ -20,7 +20,7 @@ from hyrisk.assessment.plan import make_plan
 from hyrisk.assessment.registration import Registration
 from hyrisk.assessment.risk import assess_risk
 from hyrisk.errors import InputError, warn
-from hyrisk.events.envelope import Event, content_digest
+from hyrisk.events.envelope import TYPES, Event, content_digest
 from hyrisk.events.inputs import Register
 from hyrisk.inference.fitting import fit_all
 from hyrisk.learning.predictor import load_predictor
@@ -49,7 +49,7 @@ def assess(
             updates.append(event)
         elif isinstance(event.data, PressureSamples | Spectrum):
             loads[event.key].add(event, choices)
-        else:
+        elif TYPES[type(event.data)].topic == "inspections":
             histories[event.key].add(event)
     register = _updated(register, updates) if updates else register
 

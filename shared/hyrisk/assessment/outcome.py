@@ -9,7 +9,10 @@ from typing import Any
 import numpy as np
 
 from hyrisk.events.corrosion import Corrosion
-from hyrisk.events.results import CrackState, Damage, Plan, PlanMade, Risk
+from hyrisk.events.fatigue import CrackState
+from hyrisk.events.plan import Plan, PlanMade
+from hyrisk.events.results import Damage
+from hyrisk.events.risk import Risk
 from hyrisk.models.asset import MECHANISMS
 from hyrisk.models.columns import Columns, objects
 from hyrisk.models.tables import Array

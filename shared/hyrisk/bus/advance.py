@@ -47,6 +47,15 @@ class Changes:
     seen: dict[str, str] = field(default_factory=dict)
 
 
+def related(service: Service[S], before: Snapshot, events: Sequence[Event[Any]]) -> set[str]:
+    if service.related is None:
+        return set()
+    model = stored_type(service.state)
+    records = {key: model.model_validate_json(raw) for key, raw in before.records.items()}
+    states = {key: kept.state for key, kept in records.items() if kept.state is not None}
+    return set(service.related(states, events))
+
+
 def advance(service: Service[S], before: Snapshot, events: Sequence[Event[Any]]) -> Changes:
     model = stored_type(service.state)
     records = {key: model.model_validate_json(raw) for key, raw in before.records.items()}
@@ -60,9 +69,10 @@ def advance(service: Service[S], before: Snapshot, events: Sequence[Event[Any]])
     seen: dict[str, str] = {}
     for event in events:
         if event.revision is not None:
-            if event.revision <= record(event.key).received.get(event.type, 0):
+            received = record(service.subjects(event)[0]).received
+            if event.revision <= received.get(event.type, 0):
                 continue
-            record(event.key).received[event.type] = event.revision
+            received[event.type] = event.revision
         elif service.is_intake and TYPES[type(event.data)].is_input:
             content = content_digest(event.data, event.subject)
             earlier = seen.get(event.identity) or before.seen.get(event.identity)
@@ -82,6 +92,7 @@ def advance(service: Service[S], before: Snapshot, events: Sequence[Event[Any]])
         record(key).state = state
 
     causes = {event.key: event.causationid or event.id for event in fresh}
+    only_cause = next(iter(causes.values())) if len(causes) == 1 else None
     now = datetime.now(UTC)
     for result in outcome.results:
         key, kind = result.subject or "", TYPES[type(result.data)]
@@ -96,7 +107,7 @@ def advance(service: Service[S], before: Snapshot, events: Sequence[Event[Any]])
                 now,
                 id=f"{kind.topic}/{key}/{revision + 1}",
                 revision=revision + 1,
-                causationid=result.cause or causes.get(key, before.date_event),
+                causationid=result.cause or causes.get(key, only_cause or before.date_event),
             )
             changes.events.append((result.site, event))
 

@@ -1,6 +1,6 @@
 """What a service is: a pure step from state and events to state and results."""
 
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -43,11 +43,13 @@ class Outcome(Generic[S]):
     states: dict[str, S] = field(default_factory=dict)
     results: list[Result] = field(default_factory=list)
     listed: dict[str, Listed] = field(default_factory=dict)
+    # Further indexes, by name and subject, also from the highest score down. None takes one out.
+    indexed: dict[tuple[str, str], float | None] = field(default_factory=dict)
     # Slow work to have done for a subject, in place of any asked for before. None asks for none.
     jobs: dict[str, bytes | None] = field(default_factory=dict)
     # For the intake: events passed to a site as they are, events kept until their subject is
     # known, and the subjects that have just become known.
-    forwarded: list[tuple[str, Event[Any]]] = field(default_factory=list)
+    forwarded: list[tuple[str | None, Event[Any]]] = field(default_factory=list)
     held: list[Event[Any]] = field(default_factory=list)
     released: list[str] = field(default_factory=list)
 
@@ -67,7 +69,10 @@ class Service(Generic[S]):
     step: Callable[[dict[str, S], Sequence[Event[Any]], date | None], Outcome[S]]
     fingerprint: str = ""
     is_intake: bool = False
+    # The states that an event touches. A step may change, or publish for, only those that it got.
     subjects: Callable[[Event[Any]], Sequence[str]] = lambda event: [event.key]
+    # Further subjects that the step needs, to judge by the states so far: a site's assets, say.
+    related: Callable[[dict[str, S], Sequence[Event[Any]]], Iterable[str]] | None = None
     # Does a job, away from the flow of events. What it returns comes to the step as an event.
     work: Callable[[bytes], Awaitable[Record]] | None = None
     # Asked every few seconds. It may return the service to go on with, as when a model is replaced.

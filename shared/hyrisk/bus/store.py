@@ -61,6 +61,11 @@ class Transaction:
         listed = outcome.listed.items()
         self._add_pairs("ZADD", slot.key("rank", service), ((-v.score, k) for k, v in listed))
         self._add_pairs("HSET", slot.key("site", service), ((k, v.site) for k, v in listed))
+        for (ranking, subject), score in outcome.indexed.items():
+            if score is None:
+                self._add("ZREM", slot.key("rank", service, ranking), subject)
+            else:
+                self._add("ZADD", slot.key("rank", service, ranking), -score, subject)
         for subject, job in outcome.jobs.items():
             self._add(
                 "HSET" if job else "HDEL", slot.key("jobs", service), subject, *[job] * bool(job)

@@ -37,12 +37,12 @@ class View(Generic[S]):
     async def sites(self, subjects: Sequence[str]) -> dict[str, str]:
         return {name: site.decode() for name, site in (await self._find("site", subjects)).items()}
 
-    async def ranked(self, offset: int, limit: int) -> tuple[list[S], int]:
+    async def ranked(self, offset: int, limit: int, *index: str) -> tuple[list[S], int]:
         """One page, from the highest score down and equal scores by subject; and the total."""
         client, total, parts = self.server.client, 0, []
         start = offset if self.server.partitions == 1 else 0
         for slot in self.server.partition_slots:
-            key = self._key(slot, "rank")
+            key = slot.key("rank", self.service.name, *index)
             total += await client.zcard(key)
             rows = await client.zrange(key, start, offset + limit - 1, withscores=True)
             parts.append([(score, name.decode()) for name, score in rows])

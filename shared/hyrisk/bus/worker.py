@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from redis.exceptions import RedisError, ResponseError
 
-from hyrisk.bus.advance import advance
+from hyrisk.bus.advance import advance, related
 from hyrisk.bus.connection import Server
 from hyrisk.bus.keys import Slot
 from hyrisk.bus.relay import relay
@@ -160,17 +160,22 @@ class Worker:
                 await self._process(topic, items[len(items) // 2 :])
 
     async def _commit(self, topic: str, items: Sequence[_Item]) -> None:
+        further: set[str] = set()
         while items:
+            own = [subject for item in items for subject in item.subjects]
             entries = [item.entry for item in items if item.entry]
             events = [item.event for item in items if item.event]
             transaction, snapshot, pending = await self._store.begin(
                 topic,
                 entries,
-                list(dict.fromkeys(subject for item in items for subject in item.subjects)),
+                list(dict.fromkeys([*own, *sorted(further)])),
                 [event.identity for event in events] if self.service.is_intake else (),
             )
             if any(entry.id not in pending for entry in entries):
                 items = [item for item in items if item.entry and item.entry.id in pending]
+                continue
+            if missing := related(self.service, snapshot, events).difference(own, further):
+                further |= missing
                 continue
 
             await asyncio.to_thread(

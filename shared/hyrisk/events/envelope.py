@@ -1,7 +1,6 @@
 """The CloudEvents envelope, and the list of event types."""
 
 import hashlib
-from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import cache
 from typing import Annotated, Any, Generic, Literal, TypeVar
@@ -10,7 +9,8 @@ from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
 from pydantic_core import from_json
 
 from hyrisk.errors import InputError, describe
-from hyrisk.events import corrosion, inputs, results
+from hyrisk.events import alerts, corrosion, fatigue, inputs, people, plan, results, risk, stations
+from hyrisk.events.kind import EventType, Types
 from hyrisk.models.asset import NAME_PATTERN, Name
 from hyrisk.models.columns import Record
 from hyrisk.models.load import PressureSamples, Spectrum
@@ -20,14 +20,7 @@ P = TypeVar("P", bound=Record)
 CLOCK_TOLERANCE = timedelta(days=1)
 
 
-@dataclass(frozen=True)
-class EventType:
-    name: str
-    topic: str  # The stream that carries it within a partition.
-    is_input: bool = False
-
-
-TYPES: dict[type[Record], EventType] = {
+TYPES: Types = {
     inputs.Register: EventType("hyrisk.register.submitted.v1", "intake", is_input=True),
     PigRun: EventType("hyrisk.ili.reported.v1", "inspections", is_input=True),
     Inspection: EventType("hyrisk.inspection.recorded.v1", "inspections", is_input=True),
@@ -43,10 +36,13 @@ TYPES: dict[type[Record], EventType] = {
     corrosion.Surveyed: EventType("hyrisk.line.surveyed.v1", "surveys"),
     corrosion.Fitted: EventType("hyrisk.growth.fitted.v1", "corrosion"),  # Never published.
     corrosion.CorrosionAssessed: EventType("hyrisk.corrosion.assessed.v1", "corrosion"),
-    results.FatigueAssessed: EventType("hyrisk.fatigue.assessed.v1", "fatigue"),
+    fatigue.FatigueAssessed: EventType("hyrisk.fatigue.assessed.v1", "fatigue"),
     results.DamageAssessed: EventType("hyrisk.damage.assessed.v1", "damage"),
-    results.RiskAssessed: EventType("hyrisk.risk.assessed.v1", "risk"),
-    results.PlanMade: EventType("hyrisk.plan.made.v1", "plan"),
+    risk.RiskAssessed: EventType("hyrisk.risk.assessed.v1", "risk"),
+    plan.PlanMade: EventType("hyrisk.plan.made.v1", "plan"),
+    **people.TYPES,
+    **stations.TYPES,
+    **alerts.TYPES,
 }
 INPUTS = tuple(payload for payload, kind in TYPES.items() if kind.is_input)
 _PAYLOADS = {kind.name: payload for payload, kind in TYPES.items()}
@@ -146,5 +142,6 @@ def parse_event(value: Any, *, as_input: bool) -> Event[Any]:
         if event.time > datetime.now(UTC) + CLOCK_TOLERANCE:
             raise InputError("time: a register from the future would hide every later one")
     elif payload in INPUTS and not event.subject:
-        raise InputError("subject: the event must name its asset")
+        what = TYPES[payload].scope.replace("all", "subject")
+        raise InputError(f"subject: the event must name its {what}")
     return event

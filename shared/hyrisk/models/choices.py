@@ -3,12 +3,15 @@
 from functools import cache
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
+from hyrisk.models.people_choices import PeopleChoices
+from hyrisk.models.release_choices import ReleaseChoices
 from hyrisk.models.tables import table
 
 # Raise this with any change that can alter a result. The services then compute every asset again.
-MODEL_VERSION = 3
+MODEL_VERSION = 4
+TABLES = ("choices", "people_choices", "release_choices")
 
 
 def _rising(bounds: tuple[float, ...]) -> tuple[float, ...]:
@@ -27,7 +30,7 @@ SeverityIndex = Literal[0, 1, 10, 50, 100, 500, 1000, 5000]
 Effectiveness = Literal["A", "B", "C", "D", "E"]
 
 
-class Choices(BaseModel):
+class Choices(PeopleChoices, ReleaseChoices):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     default_target_pof_per_year: Positive
@@ -79,7 +82,8 @@ class Choices(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _over_defaults(cls, given: Any) -> Any:
-        return {**table("choices"), **given} if isinstance(given, dict) else given
+        defaults = {name: value for part in TABLES for name, value in table(part).items()}
+        return defaults | given if isinstance(given, dict) else given
 
     @model_validator(mode="after")
     def _crack_is_shallow(self) -> "Choices":

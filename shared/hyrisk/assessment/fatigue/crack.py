@@ -8,7 +8,7 @@ import numpy as np
 
 from hyrisk.assessment.fatigue.loading import DAY_S, Block, Loading
 from hyrisk.assessment.fatigue.sizing import Size
-from hyrisk.events.results import CrackState
+from hyrisk.events.fatigue import CrackState
 from hyrisk.models.choices import Choices
 from hyrisk.models.columns import DAYS_PER_YEAR
 from hyrisk.models.consequence import ZERO_C_IN_K

@@ -11,7 +11,7 @@ import numpy as np
 from hyrisk.assessment.fatigue.counter import describe_faults
 from hyrisk.assessment.fatigue.history import KeptSpectrum, LoadHistory, seconds
 from hyrisk.assessment.fatigue.record import Period, PressureRecord
-from hyrisk.events.results import LoadSummary
+from hyrisk.events.fatigue import LoadSummary
 from hyrisk.models import cycle_bins
 from hyrisk.models.choices import Choices
 from hyrisk.models.cycle_bins import Cycles, joined

@@ -14,7 +14,8 @@ from hyrisk.assessment.fatigue.history import LoadHistory
 from hyrisk.assessment.fatigue.loading import DAY_S, Loading
 from hyrisk.assessment.fatigue.sizing import Size, Sizing, last_sizing
 from hyrisk.assessment.notes import Notes
-from hyrisk.events.results import CrackState, Findings
+from hyrisk.events.fatigue import CrackState
+from hyrisk.events.results import Findings
 from hyrisk.learning.predictor import Predictor
 from hyrisk.models.choices import Choices
 from hyrisk.models.columns import Columns, is_blank

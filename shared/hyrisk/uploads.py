@@ -1,6 +1,7 @@
-"""Turns each kind of file into the events that `send` sends."""
+"""Turns each kind of file into events, for `send`, the watched folder and the pages."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -18,15 +19,30 @@ from hyrisk.models.columns import Record, plain
 from hyrisk.models.load import PressureSamples
 from hyrisk.models.survey import Excavation, Inspection, Repair
 from hyrisk.readers.depths import read_prior
+from hyrisk.readers.event_lines import read_events
 from hyrisk.readers.layout import Layout
 from hyrisk.readers.listing import open_listing, parse_listing
 from hyrisk.readers.pressure import open_pressure, open_spectrum, parse_pressure, parse_spectrum
 from hyrisk.readers.records import open_records, parse_records
 from hyrisk.readers.register import open_register, parse_register
+from hyrisk.readers.station import read_site
+from hyrisk.readers.table import Table
 from hyrisk.settings import load_settings
-from hyrisk_services.cli.output import note_columns
 
 Events = list[Event[Any]]
+# The options that each kind can use. Any other is refused, not passed over.
+KINDS = {
+    "register": {"--site", "--date"},
+    "ili": {"--asset", "--date", "--effectiveness"},
+    "inspection": {"--asset", "--date"},
+    "excavation": {"--asset", "--date"},
+    "repair": {"--asset", "--date"},
+    "prior": {"--asset"},
+    "pressure": {"--asset", "--unit", "--time-zone", "--keep-zeros", "--restart"},
+    "spectrum": {"--asset", "--date"},
+    "station": {"--site"},
+    "events": set(),
+}
 
 
 def _event(data: Record, subject: str | None, time: datetime, **attributes: str) -> Event[Any]:
@@ -46,33 +62,64 @@ def _moment(day: date | None) -> datetime:
 class Upload:
     file: Path
     layout: Layout
-    asset: str | None
-    day: date | None
+    asset: str | None = None
+    day: date | None = None
+    site: str | None = None
+    effectiveness: Effectiveness | None = None
+    unit: str | None = None
+    time_zone: str | None = None
+    keep_zeros: bool = False
+    restart: bool = False
+    on_table: Callable[[Table], None] = lambda table: None  # Is shown each table once it is read.
+
+    def events(self, kind: str) -> Events:
+        """`kind` is one of `KINDS`."""
+        match kind:
+            case "ili":
+                events = self.pig_run()
+            case "inspection" | "excavation" | "repair":
+                events = self.records(kind)
+            case "events":
+                events = read_events(self.file)
+            case _ if kind in KINDS:
+                events = getattr(self, kind)()
+            case _:
+                raise InputError(f"there is no kind {kind!r}, only {', '.join(KINDS)}")
+        if not events:
+            raise InputError(f"{self.file}: it holds no events")
+        return events
 
     def _subject(self) -> str:
         if self.asset is None:
             raise InputError("this kind of file needs --asset")
         return self.asset
 
-    def register(self, site: str | None) -> Events:
+    def register(self) -> Events:
         table = open_register(self.file, self.layout)
         rows = parse_register(table).rows()
-        note_columns(table)
-        register = Register(assets=[row | {"site": row["site"] or site} for row in rows])
+        self.on_table(table)
+        register = Register(assets=[row | {"site": row["site"] or self.site} for row in rows])
         # The time is part of the id, so that sending an earlier file again restores it.
         sent = _moment(self.day)
         name = f"register-{sent:%Y%m%dT%H%M%S.%f}-{record_digest(register)}"
         return [_event(register, None, sent, id=name)]
 
-    def pig_run(self, effectiveness: Effectiveness | None) -> Events:
+    def pig_run(self) -> Events:
         subject, table = self._subject(), open_listing(self.file, self.layout)
-        run = parse_listing(table).pig_run(self.day, effectiveness)
-        note_columns(table)
-        if not run.features and effectiveness is None:
+        run = parse_listing(table).pig_run(self.day, self.effectiveness)
+        self.on_table(table)
+        if not run.features and self.effectiveness is None:
             warn("the listing has no metal loss. Without --effectiveness, it earns no credit")
         if self.day is None:
             warn("without --date, the run can raise the risk but not lower it")
         return [_event(run, subject, _moment(self.day))]
+
+    def station(self) -> Events:
+        subject, site = read_site(self.file, self.site)
+        # The time is part of the id, so that sending an earlier file again restores it.
+        sent = datetime.now(UTC)
+        name = f"station-{sent:%Y%m%dT%H%M%S.%f}-{content_digest(site, subject)}"
+        return [_event(site, subject, sent, id=name)]
 
     def prior(self) -> Events:
         return [_event(read_prior(self.file), self._subject(), datetime.now(UTC))]
@@ -81,14 +128,12 @@ class Upload:
         model: Any = {"inspection": Inspection, "excavation": Excavation, "repair": Repair}[kind]
         table = open_records(model, self.file, self.layout)
         records = parse_records(model, table, self.asset, self.day)
-        note_columns(table)
+        self.on_table(table)
         return [_event(record, name, _moment(record.date)) for name, record in records]
 
-    def pressure(
-        self, unit: str | None, zone: str | None, keep_zeros: bool, restart: bool
-    ) -> Events:
-        subject, table = self._subject(), open_pressure(self.file, self.layout, unit)
-        times, pressures = parse_pressure(table, zone)
+    def pressure(self) -> Events:
+        subject, table = self._subject(), open_pressure(self.file, self.layout, self.unit)
+        times, pressures = parse_pressure(table, self.time_zone)
         if times is None:
             raise InputError(
                 f"{table.place}: there is no column with the date and time of a sample"
@@ -97,17 +142,17 @@ class Upload:
             samples = PressureSamples(
                 time=[datetime.fromtimestamp(time, UTC) for time in times.tolist()],
                 pressure_mpa=plain(pressures),
-                keep_zeros=keep_zeros,
-                restart=restart,
+                keep_zeros=self.keep_zeros,
+                restart=self.restart,
             )
         except ValidationError as error:
             raise InputError(f"{table.place}: {describe(error)}") from None
-        note_columns(table)
+        self.on_table(table)
         faults: Counter[str] = Counter()
         usable(Series(times=times, values=pressures), faults)
         for text in describe_faults(faults):
             warn(text)
-        if not restart:
+        if not self.restart:
             return [_event(samples, subject, max(samples.time))]
         # The time is part of the id, so that the same file can restart the record again.
         name = f"pressure-{datetime.now(UTC):%Y%m%dT%H%M%S.%f}-{content_digest(samples, subject)}"
@@ -116,5 +161,5 @@ class Upload:
     def spectrum(self) -> Events:
         subject, table = self._subject(), open_spectrum(self.file, self.layout)
         spectrum = parse_spectrum(table, self.day or load_settings().current_date())
-        note_columns(table)
+        self.on_table(table)
         return [_event(spectrum, subject, datetime.now(UTC))]

@@ -1,0 +1,5 @@
+"""The commands for releases and stations."""
+
+from collections.abc import Callable
+
+COMMANDS: tuple[Callable[..., None], ...] = ()

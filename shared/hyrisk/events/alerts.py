@@ -1,0 +1,5 @@
+"""Alerts and their acknowledgement."""
+
+from hyrisk.events.kind import Types
+
+TYPES: Types = {}

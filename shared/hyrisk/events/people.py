@@ -1,0 +1,5 @@
+"""Weather, procedures and bunkering."""
+
+from hyrisk.events.kind import Types
+
+TYPES: Types = {}

@@ -1,0 +1,5 @@
+"""Refuelling stations."""
+
+from hyrisk.events.kind import Types
+
+TYPES: Types = {}

@@ -1,0 +1,7 @@
+"""The editable assumptions for human reliability, bunkering and weather."""
+
+from pydantic import BaseModel
+
+
+class PeopleChoices(BaseModel):
+    pass
