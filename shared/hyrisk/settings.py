@@ -32,6 +32,7 @@ class Settings(BaseSettings):
     faf_model: Path | None = None
     today: date | None = None
     demo_interval_s: float = Field(5, gt=0)
+    open_meteo: dict[str, Any] = {}  # The feed checks it.
     assumptions: Choices = Field(default_factory=default_choices)
 
     @property

@@ -15,6 +15,7 @@ from hyrisk.errors import UnavailableError
 from hyrisk_services import listen, service_names
 from hyrisk_services.cli import options
 from hyrisk_services.cli.client import Gateway
+from hyrisk_services.cli.feed import configured_feeds
 from hyrisk_services.cli.output import note
 from hyrisk_services.cli.supervisor import Supervisor
 
@@ -79,8 +80,8 @@ def up(
             supervisor.start(
                 name, [*_PYTHON, "hyrisk_services.cli", "serve", name], env=environment
             )
-        if demo:
-            supervisor.start("demo", [*_PYTHON, "hyrisk_services.feeds.demo"], env=environment)
+        for name in ["demo"] * demo + configured_feeds(settings):
+            supervisor.start(name, [*_PYTHON, "hyrisk_services.cli", "feed", name], env=environment)
         gateway = Gateway(f"http://127.0.0.1:{settings.port}", timeout_s=2)
         wait_for(lambda: gateway.request("GET", "status")["ready"])
 

@@ -25,7 +25,7 @@ class _WebServer(uvicorn.Server):
 
 async def companion(settings: Settings, server: Server, stop: asyncio.Event) -> None:
     config = uvicorn.Config(
-        create_app(server), log_config=None, access_log=False, timeout_graceful_shutdown=2
+        create_app(server, settings), log_config=None, access_log=False, timeout_graceful_shutdown=2
     )
     web = _WebServer(config)
     stopping = asyncio.create_task(stop.wait())
