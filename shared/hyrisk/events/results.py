@@ -7,7 +7,7 @@ from hyrisk.events.fatigue import Fatigue
 from hyrisk.models.asset import Asset, Mechanism, Severity
 from hyrisk.models.choices import Effectiveness
 from hyrisk.models.columns import Record
-from hyrisk.models.survey import Inspection
+from hyrisk.models.survey import Inspection, Visit
 
 
 class DateReached(Record):
@@ -41,6 +41,16 @@ class RunSummary(Record):
     flags: tuple[str, ...]
 
 
+class Credit(Record):
+    """The chance that a visit's procedure succeeded, and so that its inspections count."""
+
+    visit: Visit
+    probability: float
+    event: str | None = None  # The procedure's.
+    assumed: tuple[str, ...] = ()
+    flags: tuple[str, ...] = ()
+
+
 class Findings(Record):
     """An asset's pig runs and inspections, oldest first. Inspections go with their event ids."""
 
@@ -52,6 +62,12 @@ class Findings(Record):
     # What a reader must wait for: the register row and the survey that go with these findings.
     asset_digest: str | None = None
     survey_digest: str | None = None
+    site: str | None = None  # Whose weather applies. Only where an inspection names a procedure.
+    credits: tuple[Credit, ...] = ()  # Added by damage-factor. A visit with none earns nothing.
+
+    @property
+    def visits(self) -> list[Visit]:
+        return list(dict.fromkeys(r.visit for _, r in self.inspections if r.visit))
 
 
 class WallCase(Record):

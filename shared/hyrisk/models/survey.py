@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from hyrisk.models.asset import FIRST_DATE, LAST_DATE, Mechanism, date_field
+from hyrisk.models.asset import FIRST_DATE, LAST_DATE, Mechanism, Name, date_field
 from hyrisk.models.choices import Effectiveness
 from hyrisk.models.columns import Record
 from hyrisk.models.embrittlement import inspection_effectiveness
@@ -61,6 +61,15 @@ class PigRun(Record):
     anomalies: tuple[Anomaly, ...] = ()
 
 
+class Visit(Record):
+    """One crew's work by one procedure on one day. Its inspections succeed or fail together."""
+
+    date: dt.date
+    procedure: str
+    crew: str | None = None
+    weather: Literal["fair", "adverse"] | None = None
+
+
 class Inspection(Record):
     date: dt.date = Field(ge=FIRST_DATE, le=LAST_DATE)
     mechanism: Mechanism
@@ -72,6 +81,15 @@ class Inspection(Record):
     cracks_repaired: bool | None = None
     crack_depth_mm: float | None = Field(None, ge=0.01, le=1000)
     crack_length_mm: float | None = Field(None, ge=0.01, le=1e5)
+    procedure: Name | None = None
+    crew: Name | None = None
+    weather: Literal["fair", "adverse"] | None = None  # Overrules the site's readings.
+
+    @property
+    def visit(self) -> Visit | None:
+        if self.procedure is None:
+            return None
+        return Visit(date=self.date, procedure=self.procedure, crew=self.crew, weather=self.weather)
 
     @property
     def is_cracked(self) -> bool:
