@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from hyrisk.assessment import releases
 from hyrisk.assessment.notes import Notes
 from hyrisk.models import materials
 from hyrisk.models.asset import named_mechanisms
@@ -164,7 +165,13 @@ def _consequence(filler: _Filler, material: Columns, choices: Choices) -> None:
     depth_m = np.where(f.shape == "sphere", 2 / 3 * diameter_m, f.length_m)
     fill("volume_m3", np.pi / 4 * diameter_m**2 * depth_m, "by geometry", matters=False)
     fill("contents_kg", np.where(np.isnan(f.volume_m3), f.inventory_kg, np.nan), "inventory_kg")
-    notes.add("assumed", np.isnan(f.contents_kg), "contents_kg: the volume of ideal gas")
+    ideal = np.ones(len(f), dtype=bool)
+    if len(asking := releases.asks_for_physics(f)):
+        ideal[asking] = ~releases.in_range(f.take(asking))
+        for rows, text in releases.physics_flags(f.take(asking)):
+            notes.add("flags", np.isin(np.arange(len(f)), asking[rows]), text)
+    notes.add("assumed", np.isnan(f.contents_kg) & ideal, "contents_kg: the volume of ideal gas")
+    notes.add("assumed", np.isnan(f.contents_kg) & ~ideal, "contents_kg: the volume of real gas")
     fill("inventory_kg", np.where(pipe, np.inf, np.nan), "an ample supply")
     notes.add("assumed", np.isnan(f.inventory_kg), "inventory_kg: its own contents")
     fill("detection", "C")

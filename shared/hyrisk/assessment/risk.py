@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from hyrisk.assessment import releases
 from hyrisk.models import consequence, financial, risk
 from hyrisk.models.choices import Choices
-from hyrisk.models.columns import Columns
+from hyrisk.models.columns import Columns, uniform
 from hyrisk.models.components import component_data, hole_average
 from hyrisk.models.tables import Array
 
@@ -22,6 +23,10 @@ def assess_risk(fleet: Columns, damage: Columns, choices: Choices) -> Columns:
     level = np.where(by_crack > 0, 2, damage.fatigue > 0)
     wall_level = np.where(by_pits > 0, 2, damage.external_corrosion + damage.thinning > 0)
     damage_m2, injury_m2 = (hole_average(area, component.gff) for area in _areas(fleet, choices))
+    physics = _physics(fleet, component.gff, choices)
+    if len(rows := np.flatnonzero(~np.isnan(physics.harm_distance_m))):
+        # Its thresholds are for people. What harms them is taken to damage equipment too.
+        damage_m2[rows] = injury_m2[rows] = sum(physics[name][rows] for name in releases.EFFECTS)
     area_m2 = np.maximum(damage_m2, injury_m2)
 
     index = choices.price_index_since_2001
@@ -57,7 +62,26 @@ def assess_risk(fleet: Columns, damage: Columns, choices: Choices) -> Columns:
         consequence_usd=cost_usd,
         risk_usd_per_year=pof * cost_usd,
         cost_matrix_cell=cost_cell,
+        release_pressure_mpa=fleet.pressure_mpa,
+        **vars(physics),
     )
+
+
+def _physics(fleet: Columns, gff: Array, choices: Choices) -> Columns:
+    """Blank for an asset that does not ask for the physics model, or is outside its range."""
+    model = uniform("api581", len(fleet), np.dtype(object))
+    blank = uniform(np.nan, len(fleet), np.dtype(float))
+    found = dict.fromkeys((*releases.EFFECTS, "harm_distance_m"), blank)
+    if len(rows := releases.asks_for_physics(fleet)):
+        rows = rows[releases.in_range(fleet.take(rows))]
+    if len(rows):
+        model, found = model.copy(), {name: blank.copy() for name in found}
+        by_hole = releases.physics_areas(fleet.take(rows), choices)
+        model[rows] = "physics"
+        found["harm_distance_m"][rows] = by_hole.reach_m.max(axis=1)
+        for name in releases.EFFECTS:
+            found[name][rows] = hole_average(by_hole[name], gff[rows])
+    return Columns(consequence_model=model, **found)
 
 
 def _areas(f: Columns, choices: Choices) -> tuple[Array, Array]:

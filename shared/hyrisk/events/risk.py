@@ -3,6 +3,7 @@
 from typing import Literal
 
 from hyrisk.events.results import DamageAssessed
+from hyrisk.models.asset import ConsequenceModel
 from hyrisk.models.columns import Record
 
 
@@ -24,6 +25,14 @@ class Risk(Record):
     consequence_usd: float | None
     risk_usd_per_year: float | None
     cost_matrix_cell: str | None
+    release_pressure_mpa: float | None = None  # At which the consequence was computed.
+    consequence_model: ConsequenceModel = "api581"  # The one that was used.
+    # By the physics model only: the parts of `consequence_m2`, and the farthest harm of any hole.
+    jet_fire_m2: float | None = None
+    flash_fire_m2: float | None = None
+    explosion_m2: float | None = None
+    rupture_m2: float | None = None
+    harm_distance_m: float | None = None
 
 
 class RiskAssessed(DamageAssessed):

@@ -16,6 +16,7 @@ MECHANISMS: tuple[Mechanism, ...] = get_args(Mechanism)
 FafClass = Literal["NS", "LS", "MS", "HS", "ES"]
 Severity = Literal["negligible", "moderate", "high", "severe", "extreme"]
 Rating = Literal["A", "B", "C"]
+ConsequenceModel = Literal["api581", "physics"]
 LocalFeature = Literal["no", "yes", "inspected"]
 Kind = Literal[
     "pipe", "vessel", "reactor", "exchanger", "centrifugal_compressor", "reciprocating_compressor"
@@ -103,6 +104,7 @@ class Asset(Record):
     detection: Rating | None = None
     isolation: Rating | None = None
     mitigation: Literal["none", "monitors", "foam", "deluge", "blowdown"] | None = None
+    consequence_model: ConsequenceModel | None = None
     equipment_usd_per_m2: float | None = Field(None, ge=0, le=1e9)
     production_usd_per_day: float | None = Field(None, ge=0, le=1e12)
     people_per_m2: float | None = Field(None, ge=0, le=10)

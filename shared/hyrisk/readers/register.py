@@ -51,6 +51,7 @@ _SYNONYMS = {
         "dry": "arid",
     },
     "coating": {"poor": "none", "no": "none"},
+    "consequence_model": {"api rp 581": "api581", "api": "api581", "level 1": "api581"},
     "previous_failures": {"0": "none", "1": "one"},
 }
 COLUMNS = columns_of(Asset, _ALIASES, _SYNONYMS)

@@ -30,6 +30,11 @@ _BY_HEAT = ("flame_k", "flame_kg_m3", "absorption_per_m")
 _BY_MOLES = ("bend", "decay", "lift", "cloud", "centre")
 
 
+def _sum(shares: Array, values: Array) -> Array:
+    """A matrix product. With `@`, a row's last digit would depend on the rows beside it."""
+    return np.einsum("ij,j...->i...", shares, values)
+
+
 def composition(gases: Sequence[Mapping[str, float]]) -> Array:
     """Mole fractions, with a row a gas and a column for each of `SPECIES`."""
     shares = np.array([[gas.get(name, 0) for name in SPECIES] for gas in gases], float)
@@ -47,7 +52,7 @@ def blend(h2_fraction: Array, is_propane: Array) -> Array:
 
 def burns(shares: Array) -> Array:
     """Whether there is fuel enough for the models, which know nothing of inerting."""
-    return shares @ _BURNS_AS @ (1 / _FUEL.lfl) > 1 / _LEANEST_LFL
+    return _sum(_sum(shares, _BURNS_AS), 1 / _FUEL.lfl) > 1 / _LEANEST_LFL
 
 
 def mixture(shares: Array) -> Columns:
@@ -56,8 +61,8 @@ def mixture(shares: Array) -> Columns:
     Heat and air demand add up, and the limits follow Le Chatelier's rule. The flame takes the
     fuels' mean by heat, and the jet's constants their mean by moles. Inert gas adds only mass.
     """
-    g_mol = shares @ _G_MOL
-    fuel = shares @ _BURNS_AS
+    g_mol = _sum(shares, _G_MOL)
+    fuel = _sum(shares, _BURNS_AS)
     by_mass = fuel * _FUEL_G_MOL / g_mol[:, None]
     heat = by_mass * _FUEL.heat_mj_kg * 1e6
     by_heat, by_moles = (part / part.sum(axis=1, keepdims=True) for part in (heat, fuel))
@@ -66,21 +71,21 @@ def mixture(shares: Array) -> Columns:
         shares=shares,
         g_mol=g_mol,
         gas_constant=8314.463 / g_mol,
-        gamma=1 + 1 / (shares @ (1 / (_GAMMA - 1))),
-        critical=shares @ _CRITICAL,
+        gamma=1 + 1 / _sum(shares, 1 / (_GAMMA - 1)),
+        critical=_sum(shares, _CRITICAL),
         hydrogen=hydrogen,
         tabulated=hydrogen + methane >= _LEAST_TABULATED,
         hydrogen_in_fuel=by_moles[:, 0],
         fuel_by_mass=by_mass.sum(axis=1),
         hydrogen_by_mass=by_mass[:, 0],
         heat_j_kg=heat.sum(axis=1),
-        stoichiometric=1 / (1 + by_mass @ (1 / _FUEL.stoichiometric - 1)),
-        lfl=1 / (fuel @ (1 / _FUEL.lfl)),
-        ufl=np.minimum(1 / (fuel @ (1 / _FUEL.ufl)), 1),
+        stoichiometric=1 / (1 + _sum(by_mass, 1 / _FUEL.stoichiometric - 1)),
+        lfl=1 / _sum(fuel, 1 / _FUEL.lfl),
+        ufl=np.minimum(1 / _sum(fuel, 1 / _FUEL.ufl), 1),
         # A trace of a fuel does not light the rest.
         autoignition_k=np.where(by_moles >= 0.05, _FUEL.autoignition_k, np.inf).min(axis=1),
-        **{name: by_heat @ _FUEL[name] for name in _BY_HEAT},
-        **{name: by_moles @ _FUEL[name] for name in _BY_MOLES},
+        **{name: _sum(by_heat, _FUEL[name]) for name in _BY_HEAT},
+        **{name: _sum(by_moles, _FUEL[name]) for name in _BY_MOLES},
     )
 
 
