@@ -2,4 +2,6 @@
 
 from collections.abc import Callable
 
-COMMANDS: tuple[Callable[..., None], ...] = ()
+from hyrisk_services.cli import release, station
+
+COMMANDS: tuple[Callable[..., None], ...] = (release.release, station.station)

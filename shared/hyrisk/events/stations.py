@@ -5,7 +5,8 @@ from typing import Literal
 from hyrisk.events.basis import Basis
 from hyrisk.events.kind import EventType, Types
 from hyrisk.models.columns import Record
-from hyrisk.models.site import Balance, Criteria, Group, Point, Site
+from hyrisk.models.site import Balance, Criteria, Site
+from hyrisk.models.site_parts import Group, Point
 
 Verdict = Literal["intolerable", "unknown", "tolerable", "broadly_acceptable"]
 

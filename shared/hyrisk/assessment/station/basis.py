@@ -1,0 +1,70 @@
+"""What stands behind a site's result: its assumptions, and what a reader must be warned of."""
+
+from collections.abc import Callable, Sequence
+
+from hyrisk.assessment.station.accidents import Rules
+from hyrisk.assessment.station.following import Followed
+from hyrisk.assessment.station.limits import Limits
+from hyrisk.events.basis import Basis
+from hyrisk.models.choices import MODEL_VERSION, default_choices
+from hyrisk.models.consequence import ATMOSPHERE_MPA
+from hyrisk.models.releases.gases import LOWEST_MPA
+from hyrisk.models.releases.rupture import UNVALIDATED
+from hyrisk.models.site import Method, Site
+from hyrisk.models.site_parts import Unit
+
+
+def basis_of(
+    site: Site, units: Sequence[Followed], rules: Rules, limits: Limits, events: Sequence[str]
+) -> Basis:
+    basis = Basis(
+        model_version=MODEL_VERSION,
+        events=list(events),
+        assumed=["people: outdoors and unshielded, at the height of the leaks"],
+        overrides=[],
+        flags=[flag for now in units for flag in now.flags],
+    )
+    assumed, overrides, flags = basis["assumed"], basis["overrides"], basis["flags"]
+
+    def note(notes: list[str], text: str, applies: Callable[[Unit], object]) -> None:
+        if names := [now.unit.id for now in units if applies(now.unit)]:
+            notes.append(text.replace("{}", ", ".join(names)))
+
+    usual = vars(Rules.of(Method(), default_choices()))
+    for name, value in vars(rules).items():
+        if name in Method.model_fields:
+            (assumed if value == usual[name] else overrides).append(f"{name}: {value}".lower())
+    if site.criteria.preset != "none":
+        assumed.append(f"criteria: the {site.criteria.preset} preset, from secondary sources")
+    note(
+        assumed, "flow_kg_h: an ample supply to {}", lambda u: u.flow_kg_h is None and not u.liquid
+    )
+    note(assumed, "gas: the mixing rule, for {}", lambda u: sum(map(bool, u.gas.values())) > 1)
+    note(overrides, "frequencies: the site's own, for {}", lambda u: u.frequencies.keys() & u.parts)
+    note(overrides, "direction_deg: one alone, for {}", lambda u: u.direction_deg is not None)
+    note(overrides, "barrier: at {}", lambda u: u.barrier)
+    for name in ("isolation_probability", "rupture_per_vessel_year"):
+        note(overrides, f"{name}: its own, for {{}}", lambda u: getattr(u, name) is not None)  # noqa: B023
+
+    if any(now.unit.vessels for now in units):
+        flags.append(UNVALIDATED if rules.rupture else "Vessel rupture is left out.")
+    if not rules.flash_fire:
+        flags.append("Flash fires are left out.")
+    note(
+        flags, "Liquid leaks are not modelled, and would add to the risk of {}.", lambda u: u.liquid
+    )
+    note(
+        flags,
+        f"Leaks from {{}} are not choked. As an upper bound, they are taken at {LOWEST_MPA:g} MPa "
+        "absolute.",
+        lambda u: u.pressure_mpa + ATMOSPHERE_MPA < LOWEST_MPA and not u.liquid,
+    )
+    text = "The toxicity of the carbon monoxide in {} is not modelled."
+    note(flags, text, lambda u: u.gas.get("carbon_monoxide"))
+    if not any(limits.of(group) for group in site.people if group.role == "public"):
+        flags.append("The individual risk to the public is judged nowhere. See the contours.")
+    if limits.crowd.step_m > site.grid.step_m:
+        flags.append(
+            f"The areas are so large that their cells are {limits.crowd.step_m:.2g} m wide."
+        )
+    return basis

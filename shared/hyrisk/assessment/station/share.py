@@ -1,0 +1,170 @@
+"""One unit's share of a site's risk. Shares add up, so each is computed alone and remembered.
+
+Each accident's footprint is tabulated once on rings about the unit. The deaths for every direction
+of the jet then follow from one circular convolution with the people on the same rings.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from pydantic_core import from_json
+
+from hyrisk.assessment.station.accidents import Accident, Rules, accidents
+from hyrisk.assessment.station.crowd import Crowd, spread
+from hyrisk.models.site_parts import Group, Unit
+from hyrisk.models.tables import Array
+
+DIRECTIONS = 180
+_SECTOR = 2 * np.pi / DIRECTIONS
+_ANGLES = np.arange(DIRECTIONS // 2 + 1) * _SECTOR  # A footprint is the same on both sides.
+_FIRST_M, _GROWTH = 0.1, 0.025
+_RINGS_M = _FIRST_M * np.exp(_GROWTH * np.arange(500))
+_HARMLESS = 1e-9
+_THIN = 1e-6
+_AT_ONCE = 4096
+
+
+@dataclass(frozen=True)
+class Share:
+    unit: Unit
+    accidents: list[Accident]
+    pll_per_year: Array  # By accident.
+    fn: Array  # The frequency of 1 or more deaths, 2 or more, and so on.
+    by_ring: Array | None  # Individual risk, for a unit that leaks in all directions.
+    by_person: Array | None  # The same at the crowd's points, for one that leaks in one.
+
+    @cached_property
+    def _field(self) -> Array:
+        """Individual risk by ring and angle."""
+        field = np.zeros((len(_RINGS_M), len(_ANGLES)))
+        for accident in self.accidents:
+            table = _footprint(accident)
+            field[: len(table)] += accident.frequency_per_year * table
+        return field[: np.flatnonzero(field.any(axis=1)).max(initial=0) + 2].copy()
+
+    def risk_to(self, crowd: Crowd) -> Array:
+        return self.risk_at(crowd.at_m) if self.by_person is None else self.by_person
+
+    def risk_at(self, points_m: Array) -> Array:
+        """A year, for a person who is always there."""
+        if self.by_ring is not None:
+            ring = _ring(np.hypot(*(points_m - self.unit.at_m).T))
+            return np.interp(ring, np.arange(len(self.by_ring)), self.by_ring)
+        distance_m, angle = _polar(self.unit, points_m)
+        ring = np.minimum(_ring(distance_m), len(self._field) - 1)
+        return sum(
+            self._field[i, j] * u * v
+            for i, u in _between(ring, len(self._field))
+            for j, v in _between(np.abs(angle) / _SECTOR, len(_ANGLES))
+        ) + np.zeros(len(ring))
+
+    def reach_m(self, risk_per_year: float) -> float:
+        """The distance beyond which the individual risk is lower than this."""
+        worst = self._field.max(axis=1) if self.by_ring is None else self.by_ring
+        return float(_RINGS_M[np.flatnonzero(worst >= risk_per_year).max(initial=0)] * 1.05)
+
+
+def share_of(unit: Unit, people: tuple[Group, ...], step_m: float, rules: Rules) -> Share:
+    return remembered(unit.model_dump_json(), people, step_m, rules)
+
+
+@lru_cache(maxsize=1024)
+def remembered(unit_json: str, people: tuple[Group, ...], step_m: float, rules: Rules) -> Share:
+    # Not `Unit.model_validate_json`: a unit that follows an asset may pass the file's bounds.
+    unit = Unit.model_construct(**from_json(unit_json))
+    crowd, found = spread(people, step_m), accidents(unit, rules)
+    frequencies = np.array([accident.frequency_per_year for accident in found])
+    # Whoever is present for longer is taken to be there whenever the others are. So the year falls
+    # into periods, each with one more lot of people than the last.
+    shares, lot = np.unique(-crowd.present, return_inverse=True)
+    periods = np.diff(shares, append=0)
+    if unit.direction_deg is None:
+        deaths, by_ring, by_person = *_all_directions(unit, found, crowd, lot), None
+    else:
+        deaths, by_person, by_ring = *_one_direction(unit, found, crowd, lot), None
+    deaths = np.cumsum(deaths, axis=1).round(9).clip(0)
+    weights = np.outer(frequencies, periods)[..., None] / deaths.shape[2] + np.zeros_like(deaths)
+    pll = (weights * deaths).sum(axis=(1, 2))
+    return Share(unit, found, pll, _fn(deaths.ravel(), weights.ravel()), by_ring, by_person)
+
+
+def _fn(deaths: Array, frequencies: Array) -> Array:
+    """An accident that is expected to kill 2.3 counts as killing 2, and three times in ten 3."""
+    whole = deaths.astype(int)
+    size = whole.max(initial=0) + 2
+    exactly = np.bincount(whole, frequencies * (1 - (deaths - whole)), size)
+    exactly += np.bincount(whole + 1, frequencies * (deaths - whole), size)
+    return np.cumsum(exactly[::-1])[::-1][1:].astype(float)
+
+
+def _all_directions(
+    unit: Unit, found: list[Accident], crowd: Crowd, lot: Array
+) -> tuple[Array, Array]:
+    """Deaths by accident, lot and direction, and the individual risk by ring."""
+    tables = [_footprint(accident) for accident in found]
+    tables = [np.hstack([table, table[:, -2:0:-1]]) for table in tables]
+    by_ring = np.zeros(max(map(len, tables), default=1) + 1)
+    for accident, table in zip(found, tables, strict=True):
+        by_ring[: len(table)] += accident.frequency_per_year * table.mean(axis=1)
+
+    distance_m, angle = _polar(unit, crowd.at_m)
+    ring, spectra = _ring(distance_m), [np.fft.rfft(table).real for table in tables]
+    deaths = np.zeros((len(found), lot.max() + 1, DIRECTIONS))
+    near = (ring < len(by_ring) - 1) & (crowd.count > 0)
+    for index in np.unique(lot[near]):
+        rows = near & (lot == index)
+        counts = np.zeros(len(by_ring) * DIRECTIONS)
+        for i, u in _between(ring[rows], len(by_ring)):
+            for j, v in _between(angle[rows] / _SECTOR % DIRECTIONS, DIRECTIONS + 1):
+                cells = i * DIRECTIONS + j % DIRECTIONS
+                counts += np.bincount(cells, crowd.count[rows] * u * v, len(counts))
+        people = np.fft.rfft(counts.reshape(-1, DIRECTIONS))
+        for row, spectrum in enumerate(spectra):
+            product = (spectrum * people[: len(spectrum)]).sum(axis=0)
+            deaths[row, index] = np.fft.irfft(product, DIRECTIONS)
+    return deaths, by_ring
+
+
+def _one_direction(
+    unit: Unit, found: list[Accident], crowd: Crowd, lot: Array
+) -> tuple[Array, Array]:
+    """Deaths by accident and lot, and the individual risk at each of the crowd's points."""
+    distance_m, angle = _polar(unit, crowd.at_m)
+    deaths, by_person = np.zeros((len(found), lot.max() + 1, 1)), np.zeros(len(lot))
+    for row, accident in enumerate(found):
+        reach_m = _RINGS_M[_rings_reached(accident)] if len(lot) > len(_RINGS_M) else np.inf
+        near = np.flatnonzero(distance_m < reach_m)
+        for start in range(0, len(near), _AT_ONCE):
+            rows = near[start : start + _AT_ONCE]
+            killed = accident.lethality(distance_m[rows], np.abs(angle[rows]), _THIN)
+            deaths[row, :, 0] += np.bincount(lot[rows], killed * crowd.count[rows], deaths.shape[1])
+            by_person[rows] += accident.frequency_per_year * killed
+    return deaths, by_person
+
+
+def _rings_reached(accident: Accident) -> int:
+    """Harm reaches farthest straight ahead, give or take the lift of a flame."""
+    ahead = accident.lethality(_RINGS_M, np.zeros(1), _SECTOR)
+    return min(int(np.flatnonzero(ahead > _HARMLESS).max(initial=0)) + 2, len(_RINGS_M) - 1)
+
+
+def _footprint(accident: Accident) -> Array:
+    return accident.lethality(_RINGS_M[: _rings_reached(accident), None], _ANGLES, _SECTOR)
+
+
+def _polar(unit: Unit, points_m: Array) -> tuple[Array, Array]:
+    """The distance from the unit, and the angle from its direction, between -π and π."""
+    x, y = (points_m - unit.at_m).T
+    angle = np.arctan2(y, x) - np.radians(unit.direction_deg or 0)
+    return np.maximum(np.hypot(x, y), _FIRST_M), (angle + np.pi) % (2 * np.pi) - np.pi
+
+
+def _ring(distance_m: Array) -> Array:
+    return np.log(np.maximum(distance_m, _FIRST_M) / _FIRST_M) / _GROWTH
+
+
+def _between(place: Array, count: int) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
+    """The two nodes about each place, with their weights."""
+    low = np.minimum(place.astype(int), count - 2)
+    return (low, low + 1 - place), (low + 1, place - low)
