@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from hyrisk.assessment.fatigue.counter import describe_faults, usable
 from hyrisk.assessment.fatigue.packed import Series
+from hyrisk.assessment.people.hra import assess_procedure
 from hyrisk.errors import InputError, describe, warn
 from hyrisk.events.envelope import Event, content_digest, make_event, record_digest
 from hyrisk.events.inputs import Register
@@ -18,7 +19,9 @@ from hyrisk.models.choices import Effectiveness
 from hyrisk.models.columns import Record, plain
 from hyrisk.models.load import PressureSamples
 from hyrisk.models.survey import Excavation, Inspection, Repair
+from hyrisk.models.weather import CLOCK_SKEW, Forecast, Weather
 from hyrisk.readers.depths import read_prior
+from hyrisk.readers.documents import read_procedure, read_setup
 from hyrisk.readers.event_lines import read_events
 from hyrisk.readers.layout import Layout
 from hyrisk.readers.listing import open_listing, parse_listing
@@ -27,6 +30,7 @@ from hyrisk.readers.records import open_records, parse_records
 from hyrisk.readers.register import open_register, parse_register
 from hyrisk.readers.station import read_site
 from hyrisk.readers.table import Table
+from hyrisk.readers.weather import read_weather
 from hyrisk.settings import load_settings
 
 Events = list[Event[Any]]
@@ -40,6 +44,9 @@ KINDS = {
     "prior": {"--asset"},
     "pressure": {"--asset", "--unit", "--time-zone", "--keep-zeros", "--restart"},
     "spectrum": {"--asset", "--date"},
+    "weather": {"--site", "--time-zone", "--place"},
+    "procedure": set(),
+    "bunkering": {"--site"},
     "station": {"--site"},
     "events": set(),
 }
@@ -47,6 +54,13 @@ KINDS = {
 
 def _event(data: Record, subject: str | None, time: datetime, **attributes: str) -> Event[Any]:
     return make_event(data, subject, "hyrisk/send", time, **attributes)
+
+
+def _version(kind: str, data: Record, subject: str) -> Event[Any]:
+    """The time is part of the id, so that sending an earlier file again restores it."""
+    sent = datetime.now(UTC)
+    name = f"{kind}-{sent:%Y%m%dT%H%M%S.%f}-{content_digest(data, subject)}"
+    return _event(data, subject, sent, id=name)
 
 
 def _moment(day: date | None) -> datetime:
@@ -71,6 +85,7 @@ class Upload:
     keep_zeros: bool = False
     restart: bool = False
     on_table: Callable[[Table], None] = lambda table: None  # Is shown each table once it is read.
+    place: int | None = None
 
     def events(self, kind: str) -> Events:
         """`kind` is one of `KINDS`."""
@@ -116,10 +131,43 @@ class Upload:
 
     def station(self) -> Events:
         subject, site = read_site(self.file, self.site)
-        # The time is part of the id, so that sending an earlier file again restores it.
-        sent = datetime.now(UTC)
-        name = f"station-{sent:%Y%m%dT%H%M%S.%f}-{content_digest(site, subject)}"
-        return [_event(site, subject, sent, id=name)]
+        return [_version("station", site, subject)]
+
+    def procedure(self) -> Events:
+        name, procedure = read_procedure(self.file)
+        try:
+            assess_procedure(procedure, load_settings().assumptions)
+        except InputError as error:
+            raise InputError(f"{self.file}: {error}") from None
+        return [_version("procedure", procedure, name)]
+
+    def bunkering(self) -> Events:
+        named, setup = read_setup(self.file)
+        if not (site := self.site or named):
+            raise InputError(f"{self.file} names no site, so it needs --site")
+        if named not in (None, site):
+            raise InputError(f"{self.file}, site: it is {named}, but --site says {site}")
+        return [_version("bunkering", setup, site)]
+
+    def weather(self) -> Events:
+        """Rows up to now are readings, and later ones a forecast."""
+        if self.site is None:
+            raise InputError("this kind of file needs --site")
+        rows = read_weather(self.file, self.layout, self.time_zone, self.place, self.on_table)
+        past = sum(row.time <= datetime.now(UTC) + CLOCK_SKEW / 2 for row in rows)
+        events = (
+            [_event(Weather(readings=rows[:past]), self.site, rows[past - 1].time)] if past else []
+        )
+        if rows[past:]:
+            try:
+                forecast = Forecast(readings=rows[past:])
+            except ValidationError as error:
+                raise InputError(
+                    f"{self.file}: its forecast is too long: {describe(error)}"
+                ) from None
+            # Its id follows from its content, so sending it again does not make it any fresher.
+            events.append(_event(forecast, self.site, datetime.now(UTC)))
+        return events
 
     def prior(self) -> Events:
         return [_event(read_prior(self.file), self._subject(), datetime.now(UTC))]

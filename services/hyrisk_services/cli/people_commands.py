@@ -2,4 +2,6 @@
 
 from collections.abc import Callable
 
-COMMANDS: tuple[Callable[..., None], ...] = ()
+from hyrisk_services.cli import bunkering, hra, weather
+
+COMMANDS: tuple[Callable[..., None], ...] = (hra.hra, bunkering.bunkering, weather.weather)

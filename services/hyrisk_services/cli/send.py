@@ -10,6 +10,7 @@ from hyrisk.errors import InputError, UnavailableError, warn
 from hyrisk_services.cli import options
 from hyrisk_services.cli.client import Gateway
 from hyrisk_services.cli.output import note, note_columns, print_rows, write
+from hyrisk_services.cli.weather import Place
 
 _WAIT_S = 600
 
@@ -24,6 +25,9 @@ def send(
         "prior",
         "pressure",
         "spectrum",
+        "weather",
+        "procedure",
+        "bunkering",
         "station",
         "events",
     ],
@@ -32,7 +36,10 @@ def send(
         str | None, typer.Option(metavar="ID", help="The asset that it is about.")
     ] = None,
     site: Annotated[
-        str | None, typer.Option(metavar="ID", help="For register rows that name no site.")
+        str | None,
+        typer.Option(
+            metavar="ID", help="The site that it is about, or of register rows with none."
+        ),
     ] = None,
     day: Annotated[
         str | None,
@@ -47,6 +54,7 @@ def send(
     restart: Annotated[
         bool, typer.Option("--restart", help="Forget the asset's earlier pressure samples.")
     ] = False,
+    place: Place = None,
     url: options.Url = None,
     dry_run: options.DryRun = False,
     wait: Annotated[bool, typer.Option("--wait", help="Return once all results follow.")] = False,
@@ -62,7 +70,7 @@ def send(
     from hyrisk.uploads import KINDS, Upload
 
     given = {"--asset": asset, "--site": site, "--date": day, "--effectiveness": effectiveness}
-    given |= {"--unit": unit, "--time-zone": time_zone}
+    given |= {"--unit": unit, "--time-zone": time_zone, "--place": str(place) if place else None}
     given |= {
         "--keep-zeros": "yes" if keep_zeros else None,
         "--restart": "yes" if restart else None,
@@ -85,6 +93,7 @@ def send(
         keep_zeros,
         restart,
         note_columns,
+        place,
     ).events(kind)
     lines = [event.to_json().encode() for event in events]
     if dry_run:

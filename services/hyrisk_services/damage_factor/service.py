@@ -13,6 +13,7 @@ from hyrisk.bus.service import Outcome, Result, Service
 from hyrisk.events.corrosion import Corrosion, CorrosionAssessed
 from hyrisk.events.envelope import Event, record_digest
 from hyrisk.events.fatigue import Fatigue, FatigueAssessed
+from hyrisk.events.people import CreditAssessed
 from hyrisk.events.results import AssetRegistered, DamageAssessed, DateReached, Findings
 from hyrisk.models.asset import Asset
 from hyrisk.models.choices import Choices
@@ -34,6 +35,7 @@ class State(BaseModel):
     findings: Findings | None = None
     fatigue: FatigueAssessed | None = None
     corrosion: CorrosionAssessed | None = None
+    credit: CreditAssessed | None = None
 
     def inputs(self) -> _Inputs | None:
         """None while one is still on its way, since a mixture of old and new could dip the risk."""
@@ -47,6 +49,10 @@ class State(BaseModel):
             return None
         if findings and findings.asset_digest != fatigue.asset_digest:
             return None
+        if findings and (visits := findings.visits):
+            if not self.credit or [credit.visit for credit in self.credit.credits] != visits:
+                return None
+            findings = findings.model_copy(update={"credits": self.credit.credits})
         if not findings or not findings.survey_digest:
             return _Inputs(asset, self.register_event, fatigue.fatigue, findings, None)
         if not corrosion or corrosion.survey_digest != findings.survey_digest:
@@ -56,7 +62,14 @@ class State(BaseModel):
 
 def build(settings: Settings) -> Service[State]:
     choices = settings.assumptions
-    listens = (AssetRegistered, Findings, FatigueAssessed, CorrosionAssessed, DateReached)
+    listens = (
+        AssetRegistered,
+        Findings,
+        FatigueAssessed,
+        CorrosionAssessed,
+        CreditAssessed,
+        DateReached,
+    )
     return Service("damage-factor", listens, State, partial(step, choices), choices.fingerprint)
 
 
@@ -72,6 +85,8 @@ def step(
                 state.fatigue = event.data
             case CorrosionAssessed():
                 state.corrosion = event.data
+            case CreditAssessed():
+                state.credit = event.data
             case Findings():
                 state.findings = event.data
     ready = [given for state in states.values() if (given := state.inputs())]

@@ -1,15 +1,15 @@
 """Reads one asset's findings, in date order, into the inputs of the damage factors."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
 from math import inf
 from typing import NamedTuple
 
-from hyrisk.events.results import Findings, RunSummary
+from hyrisk.events.results import Credit, Findings, RunSummary
 from hyrisk.models.asset import Mechanism
-from hyrisk.models.survey import Inspection
+from hyrisk.models.survey import Inspection, Visit
 
 Counts = tuple[int, ...]  # Of the grades A, B, C and D.
 OVERSIZE = 1.25  # A measured wall this far over the register's is a slip or a wrong unit.
@@ -69,6 +69,11 @@ def _mends(repair: Inspection, found: Inspection) -> bool:
     return in_time and repair.mechanism == found.mechanism
 
 
+def _unassessed(visit: Visit) -> Credit:
+    flag = f"The inspection of {visit.date} earns no credit, as its procedure was not assessed."
+    return Credit(visit=visit, probability=0, flags=[flag])
+
+
 @dataclass(frozen=True)
 class Evidence:
     """The findings known on the day of the assessment."""
@@ -79,6 +84,7 @@ class Evidence:
     postdated: int
     withdrawn: Sequence[str]
     flags: Sequence[str]
+    credits: Sequence[Credit]  # One for each visit.
 
     @classmethod
     def on(cls, day: date, findings: Findings) -> "Evidence":
@@ -87,6 +93,7 @@ class Evidence:
         events = [run.event for run in runs] + [name for name, _ in records]
         events += [name for name, dated in findings.others if dated <= day]
         sent = len(findings.runs) + len(findings.inspections) + len(findings.others)
+        earned = {credit.visit: credit for credit in findings.credits}
         return cls(
             inspections=[record for _, record in records],
             run_days=_by_day(runs),
@@ -94,7 +101,12 @@ class Evidence:
             postdated=sent - len(events),
             withdrawn=findings.withdrawn,
             flags=findings.flags,
+            credits=[earned.get(v) or _unassessed(v) for v in findings.visits if v.date <= day],
         )
+
+    @property
+    def chances(self) -> Mapping[Visit, float]:
+        return {credit.visit: credit.probability for credit in self.credits}
 
     def depths(self) -> range:
         """How many run days to count: all, then one fewer for each that may not lower the risk."""
@@ -138,6 +150,12 @@ class Evidence:
             thinnest.wall_mm < last.wall_mm - _SCATTER * register.wall_mm and thinnest not in later
         )
         return [last, *later, *[thinnest] * grown]
+
+    def wall_marks(self, mechanism: Mechanism, register: Reading) -> tuple[object, ...]:
+        """What `wall_readings` takes from the inspections' grades."""
+        grades = _grades(record for record in self.inspections if record.mechanism == mechanism)
+        last = self.measured_walls(register)[0]
+        return *_count(grades), (last.measured_on, -last.wall_mm)
 
     def wall_readings(
         self, mechanism: Mechanism, register: Reading

@@ -77,6 +77,7 @@ class History(BaseModel):
             others=others + [(event.id, date.min) for event in (prior,) if event],
             withdrawn=sorted(withdrawn),
             flags=flags,
+            site=fleet.site[row] if any(e.data.procedure for e in self.inspections) else None,
         )
         evidence = Evidence.on(on, findings)
         survey = survey_of(

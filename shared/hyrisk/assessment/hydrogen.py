@@ -1,11 +1,14 @@
 """Hydrogen-enhanced fatigue and hydrogen embrittlement for a fleet."""
 
 from collections.abc import Mapping
+from datetime import date
 
 import numpy as np
 
+from hyrisk.assessment.doubts import MERGED, Marks, doubts
 from hyrisk.assessment.evidence import Evidence
 from hyrisk.assessment.notes import Notes
+from hyrisk.events.results import EmbrittlementWay
 from hyrisk.models import cracking, embrittlement, fatigue
 from hyrisk.models.choices import Choices
 from hyrisk.models.columns import Columns
@@ -55,6 +58,11 @@ def embrittlement_damage(
             active[row], severity[row] = True, embrittlement.EXTREME
             notes.add_to(row, "flags", "Cracks were found, so embrittlement takes its top class.")
     index = np.array(choices.embrittlement_severity_index)[severity]
+    ways = np.full(len(fleet), None)
+    for row, known in evidence.items():
+        if active[row] and known.credits:
+            ways[row], merged = _ways(known, fleet.hydrogen_since[row].item(), index[row])
+            notes.add_to(row, "flags", *[MERGED] * merged)
     return Columns(
         embrittlement_class=np.array([*CLASSES, None], dtype=object)[
             np.where(active, severity, -1)
@@ -62,4 +70,21 @@ def embrittlement_damage(
         embrittlement_base=cracking.base_damage_factor(index * active, counts),
         embrittlement_since=since,
         embrittlement_monitoring=cracking.monitoring_factor(fleet.hydrogen_monitoring),
+        embrittlement_ways=ways,
     )
+
+
+def _ways(
+    known: Evidence, hydrogen_since: date, index: int
+) -> tuple[tuple[EmbrittlementWay, ...] | None, bool]:
+    def marks(way: Evidence) -> Marks:
+        counts, since = way.embrittlement_credit(hydrogen_since)
+        return *counts, since
+
+    others, merged = doubts(known, marks)
+    ways = []
+    for weight, way in others:
+        *counts, since = marks(way)
+        [base] = cracking.base_damage_factor(np.array([index]), np.array([counts]))
+        ways.append(EmbrittlementWay(probability=weight, base=base, since=since))
+    return tuple(ways) or None, merged

@@ -16,6 +16,7 @@ from hyrisk.assessment.fatigue.stage import assess_fatigue
 from hyrisk.assessment.history import History
 from hyrisk.assessment.notes import Notes
 from hyrisk.assessment.outcome import Assessment
+from hyrisk.assessment.people.credit import Circumstances
 from hyrisk.assessment.plan import make_plan
 from hyrisk.assessment.registration import Registration
 from hyrisk.assessment.risk import assess_risk
@@ -28,7 +29,9 @@ from hyrisk.models.asset import Asset
 from hyrisk.models.choices import Choices, default_choices
 from hyrisk.models.columns import Columns
 from hyrisk.models.load import PressureSamples, Spectrum
+from hyrisk.models.procedure import Procedure
 from hyrisk.models.risk import ranking
+from hyrisk.models.weather import Weather
 
 
 def assess(
@@ -44,11 +47,14 @@ def assess(
     updates: list[Event[Register]] = []
     histories: dict[str, History] = defaultdict(History)
     loads: dict[str, LoadHistory] = defaultdict(LoadHistory)
+    circumstances = Circumstances()
     for event in _once_each(events):
         if isinstance(event.data, Register):
             updates.append(event)
         elif isinstance(event.data, PressureSamples | Spectrum):
             loads[event.key].add(event, choices)
+        elif isinstance(event.data, Procedure | Weather):
+            circumstances.add(event)
         elif TYPES[type(event.data)].topic == "inspections":
             histories[event.key].add(event)
     register = _updated(register, updates) if updates else register
@@ -61,7 +67,8 @@ def assess(
         warn(f"events name the asset {name!r}, which is not in the register. They do not count")
     findings, corrosion = {}, {}
     for name in sorted(histories.keys() & rows.keys()):
-        findings[rows[name]], survey = histories[name].review(fleet, rows[name], on, choices)
+        found, survey = histories[name].review(fleet, rows[name], on, choices)
+        findings[rows[name]] = circumstances.credited(found, choices)
         if survey:
             fitted = fit_all(survey.fit, choices, progress) if survey.fit else None
             corrosion[rows[name]] = assess_corrosion(survey, fitted, on, choices)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from hyrisk.events.results import EmbrittlementWay
 from hyrisk.models import cracking, wall_loss
 from hyrisk.models.columns import DAYS_PER_YEAR, Columns, is_blank, years_between
 from hyrisk.models.risk import total_damage_factor
@@ -18,6 +19,7 @@ _PARAMETERS = (
     "embrittlement_since",
     "embrittlement_monitoring",
     "embrittlement_floor",
+    "embrittlement_ways",
 )
 
 
@@ -29,10 +31,20 @@ class Projection:
         self._cases = cases
         self._states = np.array([cases.state_1, cases.state_2, cases.state_3]).T
         self._slot = cases.owner + len(damage) * (cases.mechanism == "thinning")
-        self._cracks, self._pits = (
+        self._cracks, self._pits, brittle = (
             [(row, found[row]) for row in np.flatnonzero(~is_blank(found)).tolist()]
-            for found in (damage.crack, damage.corrosion)
+            for found in (damage.crack, damage.corrosion, damage.embrittlement_ways)
         )
+        self._brittle_ways = Columns.of(
+            EmbrittlementWay, [way for _, ways in brittle for way in ways]
+        ).replace(owner=np.array([row for row, ways in brittle for _ in ways], dtype=int))
+        # The cases of each way in which visits may have failed, and each such way's slot.
+        self._doubted = np.flatnonzero(cases.way)
+        pairs = np.array([self._slot[self._doubted], cases.way[self._doubted]], dtype=int)
+        (self._way_slot, _), first, self._way = np.unique(
+            pairs, axis=1, return_index=True, return_inverse=True
+        )
+        self._way_probability = cases.way_probability[self._doubted[first]]
 
     def take(self, rows: Array) -> "Projection":
         """The projection of the assets in a mask."""
@@ -51,15 +63,8 @@ class Projection:
         )
         lost = c.rate_mm_per_year * exposure_years / c.wall_mm
         base = wall_loss.base_damage_factor(lost, c.strength_ratio, self._states)
-        worst = np.zeros(2 * len(d))
-        np.maximum.at(worst, self._slot, np.maximum(base * c.adjustment, c.floor))
-        external, thinning = worst.reshape(2, -1)
-        aged = cracking.aged_damage_factor(
-            d.embrittlement_base,
-            years_between(d.embrittlement_since, days),
-            d.embrittlement_monitoring,
-        )
-        brittle = np.maximum(aged, d.embrittlement_floor)
+        external, thinning = self._walls(np.maximum(base * c.adjustment, c.floor)).reshape(2, -1)
+        brittle = self._embrittlement(days)
         return Columns(
             external_corrosion=external,
             thinning=thinning,
@@ -69,6 +74,30 @@ class Projection:
             crack_pof=_probability(self._cracks, days),
             pit_pof=_probability(self._pits, days),
         )
+
+    def _walls(self, factors: Array) -> Array:
+        """The worst case with full credit, plus what each way adds to it, by its probability."""
+        worst, by_way = np.zeros(2 * len(self._damage)), np.zeros(len(self._way_slot))
+        np.maximum.at(by_way, self._way.ravel(), factors[self._doubted])
+        factors[self._doubted] = 0
+        np.maximum.at(worst, self._slot, factors)
+        excess = np.maximum(by_way - worst[self._way_slot], 0)
+        np.add.at(worst, self._way_slot, self._way_probability * excess)
+        return worst
+
+    def _embrittlement(self, days: Array) -> Array:
+        d, ways = self._damage, self._brittle_ways
+
+        def aged(base: Array, since: Array, rows: Array | slice) -> Array:
+            years = years_between(since, days[rows])
+            factor = cracking.aged_damage_factor(base, years, d.embrittlement_monitoring[rows])
+            return np.maximum(factor, d.embrittlement_floor[rows])
+
+        factors = aged(d.embrittlement_base, d.embrittlement_since, slice(None))
+        if len(ways):
+            excess = np.maximum(aged(ways.base, ways.since, ways.owner) - factors[ways.owner], 0)
+            np.add.at(factors, ways.owner, ways.probability * excess)
+        return factors
 
 
 def _probability(curves: list[tuple[int, Any]], days: Array) -> Array:

@@ -1,10 +1,11 @@
 """The wall cases of a fleet: the readings from which thinning and external corrosion follow."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from hyrisk.assessment.evidence import OVERSIZE, Evidence, Reading
+from hyrisk.assessment.doubts import MERGED, doubts
+from hyrisk.assessment.evidence import OVERSIZE, Counts, Evidence, Reading
 from hyrisk.assessment.notes import Notes
 from hyrisk.models import wall_loss
 from hyrisk.models.asset import Mechanism
@@ -19,8 +20,8 @@ def wall_cases(
     """The fields of `WallCase`, and the `owner`: the asset's row in the fleet."""
     for row, known in evidence.items():
         _note_evidence(fleet, row, known, notes)
-    outside = _readings(fleet, evidence, "external_corrosion", choices)
-    inside = _readings(fleet, evidence, "thinning", choices)
+    outside = _readings(fleet, evidence, "external_corrosion", choices, notes)
+    inside = _readings(fleet, evidence, "thinning", choices, notes)
     aggravated = fleet.traps_water.astype(bool) | fleet.soil_interface.astype(bool)
     external_rate = wall_loss.external_rate_mm_per_year(
         fleet.temperature_c, fleet.climate, aggravated, choices.severe_rate_at_minus_8_c_mm_per_year
@@ -85,25 +86,44 @@ def _is_active(fleet: Columns, row: int, known: Evidence, mechanism: Mechanism) 
     )
 
 
+def _ways(
+    known: Evidence, mechanism: Mechanism, register: Reading, row: int, notes: Notes
+) -> Iterator[tuple[Reading, Counts, int, float]]:
+    """The readings with full credit, then those of each other way, with its probability."""
+    others, merged = doubts(known, lambda way: way.wall_marks(mechanism, register))
+    notes.add_to(row, "flags", *[MERGED] * merged)
+    for number, (weight, way) in enumerate([(0.0, known), *others]):
+        for reading, counts in way.wall_readings(mechanism, register):
+            yield reading, counts, number, weight
+
+
 def _readings(
-    fleet: Columns, evidence: Mapping[int, Evidence], mechanism: Mechanism, choices: Choices
+    fleet: Columns,
+    evidence: Mapping[int, Evidence],
+    mechanism: Mechanism,
+    choices: Choices,
+    notes: Notes,
 ) -> Columns:
     plain = fleet[f"has_{mechanism}"].copy()
     plain[list(evidence)] = False
     rows = np.flatnonzero(plain)
     found = [
-        (row, reading, counts, mechanism in known.floored_mechanisms)
+        (row, *case, mechanism in known.floored_mechanisms)
         for row, known in evidence.items()
         if _is_active(fleet, row, known, mechanism)
-        for reading, counts in known.wall_readings(mechanism, _register_reading(fleet, row))
+        for case in _ways(known, mechanism, _register_reading(fleet, row), row, notes)
     ]
-    owners, readings, counts, floored = zip(*found, strict=True) if found else ((),) * 4
+    owners, readings, counts, ways, weights, floored = (
+        zip(*found, strict=True) if found else ((),) * 6
+    )
     cases = Columns(
         owner=rows,
         wall_mm=fleet.wall_mm[rows],
         measured_on=fleet.wall_measured_on[rows],
         counts=np.zeros((len(rows), 4)),
         floor=np.zeros(len(rows)),
+        way=np.zeros(len(rows), dtype=int),
+        way_probability=np.zeros(len(rows)),
     ).concat(
         Columns(
             owner=np.array(owners, dtype=int),
@@ -111,6 +131,8 @@ def _readings(
             measured_on=np.array([reading.measured_on for reading in readings], dtype=DAY),
             counts=np.reshape(counts, (-1, 4)),
             floor=np.array(floored) * choices.immediate_damage_factor,
+            way=np.array(ways, dtype=int),
+            way_probability=np.array(weights, dtype=float),
         )
     )
     return cases.replace(mechanism=uniform(mechanism, len(cases), np.dtype(object)))

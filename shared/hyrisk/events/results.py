@@ -85,6 +85,17 @@ class WallCase(Record):
     coating_life_years: float
     adjustment: float
     floor: float
+    # Where visits may have failed: the way they turned out, from 1, and its probability.
+    way: int = 0
+    way_probability: float = 0
+
+
+class EmbrittlementWay(Record):
+    """One way that the visits may have turned out, other than with full credit."""
+
+    probability: float
+    base: float
+    since: dt.date
 
 
 class Damage(Fatigue):
@@ -108,6 +119,7 @@ class Damage(Fatigue):
     open_cracks: bool
     pig_run: RunSummary | None
     corrosion: Corrosion | None = None
+    embrittlement_ways: tuple[EmbrittlementWay, ...] | None = None
 
 
 class DamageAssessed(Record):

@@ -44,9 +44,10 @@ class Reading(Record):
     def _null_is_lost(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
-        if all(given.get(name) is None for name in FIELDS.values()) and not given.get("lost"):
-            return given | {"lost": QUANTITIES}
-        return {"lost": [q for q, name in FIELDS.items() if given.get(name, 0) is None]} | given
+        stated = {quantity: given[name] for quantity, name in FIELDS.items() if name in given}
+        lost = given.get("lost", [quantity for quantity, value in stated.items() if value is None])
+        is_empty = not lost and all(value is None for value in stated.values())
+        return given | {"lost": QUANTITIES if is_empty else lost}
 
     def value(self, quantity: Quantity) -> float | None:
         return getattr(self, FIELDS[quantity])

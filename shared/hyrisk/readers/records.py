@@ -28,6 +28,8 @@ _ALIASES = {
     "date": ("(inspect(ion|ed)|dig|excavat(ion|ed)|repair(ed)?)(date|on)",),
     "mechanism": ("damagemechanism",),
     "effectiveness": ("inspectioneffectiveness|effectivenesscategory",),
+    "procedure": ("(inspection|test)procedure",),
+    "crew": ("(inspection)?(crew|team)",),
     "technique": ("(inspection|ndt)?(technique|method)",),
     "measured_wall_mm": ("(min(imum)?)?(measured|remaining|actual)?(wall(thickness)?|thickness)",),
     "crack_depth_mm": ("(max(imum)?)?crack(depth|height)",),
@@ -38,6 +40,7 @@ _SYNONYMS = {
     "mechanism": MECHANISM_SYNONYMS,
     "effectiveness": {"ineffective": "E"}
     | {f"{word} effective": grade for word, grade in zip(_GRADES, "ABCD", strict=True)},
+    "weather": {"good": "fair", "calm": "fair", "indoors": "fair", "bad": "adverse"},
     "technique": {"visual": "VT"},
     "kind": {"composite wrap": "sleeve", "composite": "sleeve", "cut out": "replacement"},
 }
@@ -55,6 +58,8 @@ def _columns(model: type[Record]) -> dict[str, Column]:
     columns = {name: replace(column, hint=_HINTS.get(name)) for name, column in columns.items()}
     if "clock_deg" in columns:
         columns["clock_deg"] = listing.COLUMNS["clock_deg"]
+    if "weather" in columns:  # Reports often describe it in words of their own.
+        columns["weather"] = replace(columns["weather"], minor=True)
     columns["date"] = replace(columns["date"], required=False)
     return columns | {"asset": Column("asset", "name", (*ASSET_ALIASES, "id"))}
 

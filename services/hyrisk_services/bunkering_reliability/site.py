@@ -1,0 +1,76 @@
+"""What is kept for a site. It does not grow with the readings, nor depend on their order."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import Any
+
+from pydantic import BaseModel
+
+from hyrisk.assessment.people.conditions import stale_at
+from hyrisk.assessment.people.credit import later
+from hyrisk.events.envelope import Event
+from hyrisk.models.bunkering import Setup
+from hyrisk.models.choices import Choices
+from hyrisk.models.weather import FIELDS, QUANTITIES, Forecast, Quantity, Reading, Weather, join
+
+
+class Series(BaseModel):
+    """One quantity's last reading, or its forecast. `time` is the reading's, or that of issue."""
+
+    time: datetime
+    events: list[str]
+    readings: list[Reading]
+
+
+class Site(BaseModel):
+    name: str
+    setups: dict[str, Event[Setup]] = {}  # By the subject of their results.
+    observed: dict[Quantity, Series] = {}
+    expected: dict[Quantity, Series] = {}
+    due: datetime | None = None  # When a result changes if nothing more arrives.
+
+    def add(self, event: Event[Any]) -> None:
+        data = event.data
+        if isinstance(data, Setup):
+            subject = operation(event)
+            self.setups[subject] = later(self.setups.get(subject), event)
+        elif isinstance(data, Weather | Forecast):
+            for quantity in QUANTITIES:
+                if not (own := join(_only(quantity, data.readings))):
+                    continue
+                if isinstance(data, Weather):
+                    last = Series(time=own[-1].time, events=[event.id], readings=own[-1:])
+                    _keep(self.observed, quantity, last)
+                else:
+                    whole = Series(time=event.time, events=[event.id], readings=own)
+                    _keep(self.expected, quantity, whole)
+
+    def forecasts(self, now: datetime, choices: Choices) -> dict[Quantity, Series]:
+        fresh = now - timedelta(seconds=choices.stale_forecast_s)
+        return {q: series for q, series in self.expected.items() if series.time > fresh}
+
+    def expiries(self, choices: Choices) -> Iterator[datetime]:
+        yield from (stale_at(series.time, choices) for series in self.observed.values())
+        for series in self.expected.values():
+            yield series.time + timedelta(seconds=choices.stale_forecast_s)
+
+
+def operation(event: Event[Setup]) -> str:
+    return f"{event.key}/{event.data.name}" if event.data.name else event.key
+
+
+def _only(quantity: Quantity, readings: tuple[Reading, ...]) -> list[Reading]:
+    return [
+        Reading(time=r.time, lost=[quantity] * (value is None), **{FIELDS[quantity]: value})
+        for r in readings
+        if (value := r.value(quantity)) is not None or quantity in r.lost
+    ]
+
+
+def _keep(kept: dict[Quantity, Series], quantity: Quantity, new: Series) -> None:
+    old = kept.setdefault(quantity, new)
+    if new.time > old.time:
+        kept[quantity] = new
+    elif new.time == old.time:
+        old.events = sorted({*old.events, *new.events})[:4]
+        old.readings = join(old.readings + new.readings)

@@ -1,0 +1,1 @@
+"""Analyses procedures, and gives each inspection the credit that its crew and weather earn."""

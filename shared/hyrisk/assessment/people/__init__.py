@@ -1,0 +1,1 @@
+"""Human reliability, inspection credit, weather and bunkering."""

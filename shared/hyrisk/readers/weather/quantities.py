@@ -1,0 +1,107 @@
+"""The units of wind, waves and rain, and what a gap in a source means."""
+
+import re
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from itertools import pairwise
+from statistics import median
+
+from hyrisk.errors import InputError
+from hyrisk.models.weather import FIELDS, KNOT_M_S, MOST, Quantity, Reading, join
+from hyrisk.readers.units import squash
+
+Values = Sequence[float | None]
+_LENGTHS_M = {
+    "m metre metres meter meters": 1,
+    "cm": 0.01,
+    "mm": 0.001,
+    "ft foot feet": 0.3048,
+    "in inch inches": 0.0254,
+}
+_DEPTHS_MM = {"mm": 1, "cm": 10, "in inch inches": 25.4}
+_SIZES: dict[Quantity, Mapping[str, float]] = {
+    "wind": {
+        "m/s mps mpers ms-1": 1,
+        "kn kt kts knot knots": KNOT_M_S,
+        "km/h kph km/hr kmperh": 1 / 3.6,
+        "mph mi/h": 0.44704,
+        "ft/s": 0.3048,
+    },
+    "wave": _LENGTHS_M,
+    "rain": {
+        " ".join(
+            f"{n}{per}"
+            for n in names.split()
+            for per in ("/h", "/hr", "/hour", "perh", "perhour", "h-1")
+        ): size
+        for names, size in _DEPTHS_MM.items()
+    },
+}
+_EXAMPLES = {"wind": "m/s, kn, km/h or mph", "wave": "m, cm or ft", "rain": "mm/h or in/h"}
+
+
+def _find(sizes: Mapping[str, float], unit: str) -> float | None:
+    return next(
+        (v for names, v in sizes.items() if squash(unit) in map(squash, names.split())), None
+    )
+
+
+def unit_size(quantity: Quantity, unit: str) -> float | None:
+    """In m/s, m or mm/h."""
+    return _find(_SIZES[quantity], unit)
+
+
+def depth_size_mm(unit: str) -> float | None:
+    return _find(_DEPTHS_MM, unit)
+
+
+def unit_advice(quantity: Quantity) -> str:
+    return f"a unit such as {_EXAMPLES[quantity]}"
+
+
+def checked(quantity: Quantity, value: float) -> float:
+    """Rounded to 12 digits, so that a converted value stays on a limit."""
+    if not 0 <= value <= MOST[quantity]:
+        raise ValueError(f"{FIELDS[quantity]} is {value:g}, and must be 0 to {MOST[quantity]}")
+    return float(f"{value:.12g}")
+
+
+def parse_weather_quantity(quantity: Quantity, text: str) -> float:
+    """A number with its unit, such as `12 kn`."""
+    match = re.fullmatch(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\d.,].*)", text)
+    try:
+        if not match or not (size := unit_size(quantity, match[2])):
+            raise ValueError(f"{text!r} is not a number with {unit_advice(quantity)}")
+        return checked(quantity, float(match[1]) * size)
+    except ValueError as error:
+        raise InputError(f"--{quantity}: {error}") from None
+
+
+def usual_step_s(seconds: Sequence[float]) -> float | None:
+    steps = [b - a for a, b in pairwise(sorted(set(seconds)))]
+    return median(steps) if steps else None
+
+
+def readings_of(seconds: Sequence[float], columns: Mapping[Quantity, Values]) -> list[Reading]:
+    """A blank is lost where its column was due a value, by the usual time between its values.
+
+    So a buoy's hourly waves stand through the ten-minute rows between them.
+    """
+    order = sorted(range(len(seconds)), key=seconds.__getitem__)
+    lost: list[list[Quantity]] = [[] for _ in order]
+    for quantity, values in columns.items():
+        step_s = usual_step_s([seconds[row] for row in order if values[row] is not None]) or 0
+        due_s = None
+        for row in order:
+            if values[row] is not None:
+                due_s = seconds[row] + step_s
+            elif due_s is None or seconds[row] >= due_s:
+                lost[row].append(quantity)
+    return join(
+        Reading(
+            time=datetime.fromtimestamp(seconds[row], UTC),
+            lost=lost[row],
+            **{FIELDS[quantity]: values[row] for quantity, values in columns.items()},
+        )
+        for row in order
+    )
