@@ -35,6 +35,10 @@ class Slot:
     def dead_letters(self) -> str:
         return self.key("dead-letters")
 
+    @property
+    def dead_letter_counts(self) -> str:
+        return self.key("dead-letter-counts")
+
 
 INTAKE = Slot()
 LAYOUT = INTAKE.key("layout")

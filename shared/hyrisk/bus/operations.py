@@ -17,10 +17,18 @@ SERVER_ERRORS = (RedisError, OSError)
 _SUBMIT = """#!lua
 for _, event in ipairs(ARGV) do redis.call('XADD', KEYS[1], '*', 'event', event) end
 """
-_RETRY = """#!lua
+_SET_ASIDE = """#!lua
+redis.call('XADD', KEYS[1], '*', 'service', ARGV[1], 'topic', 'intake', 'reason', ARGV[2],
+  'event', ARGV[3])
+redis.call('HINCRBY', KEYS[2], ARGV[1], 1)
+"""
+# With a third key, the letter is tried again there.
+_REMOVE = """#!lua
 if redis.call('XDEL', KEYS[1], ARGV[1]) == 0 then return 0 end
-if ARGV[2] == '' then redis.call('HSET', KEYS[2], 'refresh', ARGV[1])
-else redis.call('XADD', KEYS[2], '*', 'event', ARGV[2]) end
+if redis.call('HINCRBY', KEYS[2], ARGV[2], -1) < 0 then redis.call('HSET', KEYS[2], ARGV[2], 0) end
+if #KEYS == 2 then return 1 end
+if ARGV[3] == '' then redis.call('HSET', KEYS[3], 'refresh', ARGV[1])
+else redis.call('XADD', KEYS[3], '*', 'event', ARGV[3]) end
 return 1
 """
 _SHOWN_BYTES = 2000
@@ -29,6 +37,12 @@ _SHOWN_BYTES = 2000
 async def submit(server: Server, events: Sequence[Event[Any]]) -> None:
     """Store all the events or none. The server answers once they are in its append-only file."""
     await server.client.eval(_SUBMIT, 1, keys.INTAKE_STREAM, *(e.to_json() for e in events))
+
+
+async def set_aside(server: Server, feed: str, raw: bytes, reason: str) -> None:
+    """Make a dead letter of what a feed could not read."""
+    places = keys.INTAKE.dead_letters, keys.INTAKE.dead_letter_counts
+    await server.client.eval(_SET_ASIDE, 2, *places, feed, reason, raw)
 
 
 async def status(server: Server, services: Sequence[str]) -> dict[str, Any]:
@@ -97,6 +111,15 @@ async def dead_letters(server: Server, limit: int) -> list[dict[str, Any]]:
     return sorted(letters, key=lambda letter: letter["time"])[:limit]
 
 
+async def dead_letter_counts(server: Server) -> Counter[str]:
+    """By service or feed."""
+    counts: Counter[str] = Counter()
+    for slot in server.slots:
+        stored = await server.client.hgetall(slot.dead_letter_counts)
+        counts.update({name.decode(): int(count) for name, count in stored.items()})
+    return counts
+
+
 async def _find(server: Server, letter_id: str) -> tuple[keys.Slot, str, dict[bytes, bytes]] | None:
     name, _, entry_id = letter_id.partition("-")
     slot = next((slot for slot in server.slots if slot.name == name), None)
@@ -113,10 +136,14 @@ async def retry_dead_letter(server: Server, letter_id: str) -> bool:
     slot, entry_id, fields = found
     topic, raw = fields[b"topic"].decode(), fields[b"event"]
     target = slot.stream(topic) if topic else slot.key("meta", fields[b"service"].decode())
-    arguments = (slot.dead_letters, target, entry_id, raw or (" " if topic else ""))
-    return bool(await server.client.eval(_RETRY, 2, *arguments))
+    places = slot.dead_letters, slot.dead_letter_counts, target
+    arguments = entry_id, fields[b"service"], raw or (" " if topic else "")
+    return bool(await server.client.eval(_REMOVE, 3, *places, *arguments))
 
 
 async def discard_dead_letter(server: Server, letter_id: str) -> bool:
-    found = await _find(server, letter_id)
-    return bool(found and await server.client.xdel(found[0].dead_letters, found[1]))
+    if not (found := await _find(server, letter_id)):
+        return False
+    slot, entry_id, fields = found
+    places = slot.dead_letters, slot.dead_letter_counts
+    return bool(await server.client.eval(_REMOVE, 2, *places, entry_id, fields[b"service"]))

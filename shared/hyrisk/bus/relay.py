@@ -13,10 +13,11 @@ from hyrisk.bus.keys import OUTBOX, TOPICS, Slot
 _BATCH = 2000
 _DELIVER = """#!lua
 local mark = redis.call('GET', KEYS[1]) or ''
-for at = 1, #ARGV, 3 do
+for at = 1, #ARGV, 4 do
   if ARGV[at] > mark then
     mark = ARGV[at]
-    redis.call('XADD', KEYS[tonumber(ARGV[at + 1])], '*', 'event', ARGV[at + 2])
+    local stream = KEYS[tonumber(ARGV[at + 1])]
+    redis.call('XADD', stream, '*', 'event', ARGV[at + 2], 'since', ARGV[at + 3])
   end
 end
 redis.call('SET', KEYS[1], mark)
@@ -29,7 +30,8 @@ async def relay(server: Server) -> None:
         for entry_id, fields in entries:
             time, serial = map(int, entry_id.split(b"-"))
             stream = 2 + TOPICS.index(fields[b"topic"].decode())
-            parts[Slot(int(fields[b"to"]))] += (f"{time:020}{serial:020}", stream, fields[b"event"])
+            mark, since = f"{time:020}{serial:020}", fields.get(b"since", time)
+            parts[Slot(int(fields[b"to"]))] += (mark, stream, fields[b"event"], since)
         for slot, arguments in parts.items():
             keys = [slot.key("relayed"), *map(slot.stream, TOPICS)]
             await server.client.eval(_DELIVER, len(keys), *keys, *arguments)

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import signal
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import partial
@@ -16,8 +16,8 @@ from redis.exceptions import RedisError
 from hyrisk.bus.connection import OPTIONS, Server, connect, durability_warnings
 from hyrisk.bus.keys import INTAKE, Slot
 from hyrisk.bus.service import Service
-from hyrisk.bus.store import Entry
-from hyrisk.bus.worker import BATCH, CONSUMER, Worker, entry_of, persist
+from hyrisk.bus.store import Entry, entry_of
+from hyrisk.bus.worker import BATCH, CONSUMER, Worker, cancel, persist
 from hyrisk.errors import InputError, UnavailableError, warn
 from hyrisk.events.envelope import make_event
 from hyrisk.events.results import DateReached
@@ -40,6 +40,7 @@ def _without_traceback(record: logging.LogRecord) -> bool:
 
 
 _log = logging.getLogger(__name__)
+_log.setLevel(logging.WARNING)  # Below that, FastStream logs each batch.
 _log.addFilter(_without_traceback)
 
 # Runs beside the service in its process, and returns once the event is set.
@@ -72,6 +73,41 @@ def run_service(
         raise UnavailableError(f"{service.name} lost the server: {error}") from None
 
 
+def _touch(settings: Settings) -> None:
+    """For a container's health check, which then need not start Python."""
+    if settings.heartbeat_file:
+        try:
+            settings.heartbeat_file.touch()
+        except OSError as error:
+            raise InputError(f"settings, heartbeat_file: {error.strerror}") from None
+
+
+def run_feed(feed: Callable[[Server], Coroutine[Any, Any, None]], settings: Settings) -> None:
+    """Run a feed until SIGINT or SIGTERM, which cancel it."""
+    if settings.redis_url is None:
+        raise InputError("a feed needs a server. Set --redis-url or HYRISK_REDIS_URL")
+
+    async def beat(server: Server) -> None:
+        while True:
+            with suppress(RedisError, OSError):
+                if settings.heartbeat_file and await server.client.ping():
+                    _touch(settings)
+            await asyncio.sleep(_ALIVE_S)
+
+    async def main(url: str) -> None:
+        async with connect(url, settings.partitions) as server:
+            stop = asyncio.Event()
+            for number in (signal.SIGINT, signal.SIGTERM):
+                asyncio.get_running_loop().add_signal_handler(number, stop.set)
+            tasks = [asyncio.create_task(job) for job in (feed(server), beat(server), stop.wait())]
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            await cancel(tasks)
+            for task in done:
+                task.result()
+
+    asyncio.run(main(settings.redis_url.get_secret_value()))
+
+
 async def serve(
     server: Server,
     service: Service[Any],
@@ -99,6 +135,7 @@ async def serve(
         while all(subscriber.running for subscriber in subscribers):
             for key in beats:
                 await persist(partial(server.client.set, key, 1, ex=_ALIVE_S))
+            _touch(settings)
             await asyncio.sleep(_BEAT_S)
         raise UnavailableError(f"a stream of {service.name} was deleted on the server")
 
@@ -164,6 +201,8 @@ async def _keep_house(worker: Worker) -> None:
             await persist(partial(worker.adopt, renewed))
         await persist(worker.refresh)
         await persist(lambda: worker.recover(_ABANDONED_MS))
+        if worker.service.has_timers:
+            await persist(worker.wake)
         with suppress(TimeoutError):
             await asyncio.wait_for(worker.refresh_due.wait(), 5)
 

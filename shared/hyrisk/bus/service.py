@@ -47,6 +47,8 @@ class Outcome(Generic[S]):
     indexed: dict[tuple[str, str], float | None] = field(default_factory=dict)
     # Slow work to have done for a subject, in place of any asked for before. None asks for none.
     jobs: dict[str, bytes | None] = field(default_factory=dict)
+    # When to step a subject with no event, in seconds since 1970. None is never.
+    wake_at: dict[str, float | None] = field(default_factory=dict)
     # For the intake: events passed to a site as they are, events kept until their subject is
     # known, and the subjects that have just become known.
     forwarded: list[tuple[str | None, Event[Any]]] = field(default_factory=list)
@@ -69,6 +71,7 @@ class Service(Generic[S]):
     step: Callable[[dict[str, S], Sequence[Event[Any]], date | None], Outcome[S]]
     fingerprint: str = ""
     is_intake: bool = False
+    has_timers: bool = False  # Whether its step uses `wake_at`.
     # The states that an event touches. A step may change, or publish for, only those that it got.
     subjects: Callable[[Event[Any]], Sequence[str]] = lambda event: [event.key]
     # Further subjects that the step needs, to judge by the states so far: a site's assets, say.

@@ -1,13 +1,14 @@
 """One service's state in one slot: reading it, and committing changes to it atomically."""
 
-from collections.abc import Container, Iterable, Sequence
+import time
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from importlib.resources import files
 from itertools import chain
 from typing import Any
 
-from hyrisk.bus import keys
+from hyrisk.bus import keys, latency
 from hyrisk.bus.advance import Changes, Snapshot
 from hyrisk.bus.connection import Server
 from hyrisk.events.envelope import TYPES
@@ -20,6 +21,20 @@ _CHUNK = 1000  # Lua can unpack only some thousands of arguments at a time.
 class Entry:
     id: str
     raw: bytes
+    since_ms: int  # When the input arrived that led to it.
+
+
+def entry_of(entry_id: bytes, fields: Mapping[bytes, bytes] | None) -> Entry:
+    fields = fields or {}
+    if (raw := fields.get(b"event")) is None:
+        raw = b"no field named event: " + b" ".join(b"%s=%s" % pair for pair in fields.items())
+    since = fields.get(b"since", b"")
+    is_usable = since.isdigit() and len(since) <= 15
+    return Entry(entry_id.decode(), raw, int(since if is_usable else entry_id.split(b"-")[0]))
+
+
+def _now_ms() -> int:
+    return time.time_ns() // 10**6
 
 
 class Transaction:
@@ -51,11 +66,18 @@ class Transaction:
             ids = [entry.id for entry in entries[start : start + _CHUNK]]
             self._add("XACK", self._slot.stream(topic), self._service, *ids)
 
+    def count_latency(self, entries: Sequence[Entry]) -> None:
+        now_ms = _now_ms()
+        for name, count in latency.increments(now_ms - e.since_ms for e in entries).items():
+            self._add("HINCRBY", self._slot.key("latency", self._service), name, count)
+
     def dead_letter(self, topic: str, raw: bytes, reason: str) -> None:
         fields = {"service": self._service, "topic": topic, "reason": reason, "event": raw}
         self._add("XADD", self._slot.dead_letters, "*", *chain(*fields.items()))
+        self._add("HINCRBY", self._slot.dead_letter_counts, self._service, 1)
 
-    def apply(self, changes: Changes) -> None:
+    def apply(self, changes: Changes, since_ms: Mapping[str, int]) -> None:
+        """`since_ms` has, for the subjects of the batch, when their input arrived."""
         slot, service, outcome = self._slot, self._service, changes.outcome
         self._add_pairs("HSET", slot.key("state", service), changes.records.items())
         listed = outcome.listed.items()
@@ -70,14 +92,21 @@ class Transaction:
             self._add(
                 "HSET" if job else "HDEL", slot.key("jobs", service), subject, *[job] * bool(job)
             )
+        for subject, moment in outcome.wake_at.items():
+            if moment is None:
+                self._add("ZREM", slot.key("timers", service), subject)
+            else:
+                self._add("ZADD", slot.key("timers", service), moment, subject)
+        earliest_ms = min(since_ms.values(), default=_now_ms())
         for site, event in changes.events:
-            topic, raw = TYPES[type(event.data)].topic, event.to_json()
+            topic = TYPES[type(event.data)].topic
+            fields = ("event", event.to_json(), "since", since_ms.get(event.key, earliest_ms))
             if slot != keys.INTAKE:
-                self._add("XADD", slot.stream(topic), "*", "event", raw)
+                self._add("XADD", slot.stream(topic), "*", *fields)
                 continue
             count = self._server.partitions
             for target in range(count) if site is None else [keys.partition_of(site, count)]:
-                self._add("XADD", keys.OUTBOX, "*", "to", target, "topic", topic, "event", raw)
+                self._add("XADD", keys.OUTBOX, "*", "to", target, "topic", topic, *fields)
         self._add_pairs("HSET", keys.SEEN, changes.seen.items())
         for index, event in enumerate(outcome.held):
             member = f"{event.key}\t{self.version:020}{index:010}\t{event.to_json()}"
@@ -143,6 +172,20 @@ class Store:
             if (name.decode(), hash(job)) not in skipped:
                 return name.decode(), job
         return None
+
+    async def due(self, topics: Sequence[str], count: int) -> list[str]:
+        """The subjects whose timers ran out before any entry that the service has yet to take."""
+        client, timers = self.server.client, self.slot.key("timers", self.service)
+        if not await client.zcount(timers, "-inf", until_s := time.time()):
+            return []
+        for stream in map(self.slot.stream, topics):
+            groups = await client.xinfo_groups(stream)
+            [own] = [group for group in groups if group["name"].decode() == self.service]
+            unread = await client.xrange(stream, b"(" + own["last-delivered-id"], count=1)
+            pending = await client.xpending_range(stream, self.service, "-", "+", 1)
+            for entry_id in [row[0] for row in unread] + [row["message_id"] for row in pending]:
+                until_s = min(until_s, int(entry_id.split(b"-")[0]) / 1000)
+        return [name.decode() for name in await client.zrangebyscore(timers, 0, until_s, 0, count)]
 
     async def subjects(self, cursor: int, count: int) -> tuple[int, list[str]]:
         key = self.slot.key("state", self.service)

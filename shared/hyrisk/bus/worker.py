@@ -3,7 +3,7 @@
 import asyncio
 import logging
 from collections import deque
-from collections.abc import Awaitable, Callable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -12,12 +12,12 @@ from typing import Any, TypeVar
 
 from redis.exceptions import RedisError, ResponseError
 
-from hyrisk.bus.advance import advance, related
+from hyrisk.bus.advance import Changes, Snapshot, advance, related
 from hyrisk.bus.connection import Server
 from hyrisk.bus.keys import Slot
 from hyrisk.bus.relay import relay
 from hyrisk.bus.service import Service
-from hyrisk.bus.store import Entry, Store
+from hyrisk.bus.store import Entry, Store, Transaction, entry_of
 from hyrisk.errors import InputError
 from hyrisk.events.envelope import TYPES, Event, load_json, make_event, parse_event
 from hyrisk.models.columns import Record
@@ -38,12 +38,6 @@ class _Item:
     event: Event[Any] | None = None
 
 
-def entry_of(entry_id: bytes, fields: Mapping[bytes, bytes] | None) -> Entry:
-    fields = fields or {}
-    whole = b" ".join(b"%s=%s" % pair for pair in fields.items())
-    return Entry(entry_id.decode(), fields.get(b"event", b"no field named event: " + whole))
-
-
 async def persist(attempt: Callable[[], Awaitable[T]]) -> T:
     """Try until the server answers. Waiting here, and not moving on, keeps entries in order."""
     while True:
@@ -54,6 +48,12 @@ async def persist(attempt: Callable[[], Awaitable[T]]) -> T:
                 raise
             _log.warning("the server failed, trying again: %s", error)
             await asyncio.sleep(1)
+
+
+async def cancel(tasks: Sequence[asyncio.Task[Any]]) -> None:
+    """Again and again, since Python 3.11's `wait_for`, which redis-py uses, can lose one."""
+    while running := [task for task in tasks if task.cancel()]:
+        await asyncio.wait(running, timeout=0.5)
 
 
 class Worker:
@@ -178,15 +178,27 @@ class Worker:
                 further |= missing
                 continue
 
-            await asyncio.to_thread(
-                lambda: transaction.apply(advance(self.service, snapshot, events))  # noqa: B023
-            )
+            since_ms = {s: i.entry.since_ms for i in items[::-1] if i.entry for s in i.subjects}
+            changes = await asyncio.to_thread(self._step, transaction, snapshot, events, since_ms)
             transaction.acknowledge(topic, entries)
+            transaction.count_latency(entries)
             if await transaction.commit():
+                _log_commit(events, changes)
                 break
         self._job_due.set()
         if self.service.is_intake:
             await relay(self.server)
+
+    def _step(
+        self,
+        transaction: Transaction,
+        snapshot: Snapshot,
+        events: Sequence[Event[Any]],
+        since_ms: dict[str, int],
+    ) -> Changes:
+        changes = advance(self.service, snapshot, events)
+        transaction.apply(changes, since_ms)
+        return changes
 
     async def _reject(self, topic: str, item: _Item, reason: str) -> None:
         entries = [item.entry] if item.entry else []
@@ -202,7 +214,7 @@ class Worker:
 
         while not await persist(attempt):
             pass
-        _log.warning("dead letter: %s", reason)
+        _log.warning("dead letter: %s", reason, extra=_about(item))
 
     async def _take_date(self, items: Sequence[_Item]) -> None:
         entries = [item.entry for item in items if item.entry]
@@ -240,6 +252,14 @@ class Worker:
                     transaction.set_meta(refresh="")
                     await transaction.commit()
 
+    async def wake(self) -> None:
+        """Step the subjects whose timers have run out."""
+        woken: set[str] = set()  # In case a step fails, and leaves its timer as it was.
+        while due := sorted(set(await self._store.due(self.topics, BATCH)) - woken):
+            woken.update(due)
+            async with self._lock:
+                await self._process("", [_Item([subject]) for subject in due])
+
     async def recover(self, idle_ms: int) -> None:
         """Take up, in order, entries that were delivered and never acknowledged."""
         client, group = self.server.client, self.service.name
@@ -264,6 +284,29 @@ class Worker:
                     await self.handle(topic, entries)
         if self.service.is_intake:
             await relay(self.server)
+
+
+def _names(event: Event[Any]) -> dict[str, Any]:
+    return {"event_id": event.id, "cause_id": event.causationid, "subject": event.subject}
+
+
+def _about(item: _Item) -> dict[str, Any]:
+    """For the log. An event that was refused may still show its id."""
+    if item.event:
+        return _names(item.event)
+    with suppress(InputError, AttributeError):
+        return {
+            "event_id": str(load_json(item.entry.raw if item.entry else b"").get("id", ""))[:500]
+        }
+    return {}
+
+
+def _log_commit(events: Sequence[Event[Any]], changes: Changes) -> None:
+    if _log.isEnabledFor(logging.DEBUG):
+        for event in events:
+            _log.debug("took %s", event.type, extra=_names(event))
+        for _, event in changes.events:
+            _log.debug("published %s", event.type, extra=_names(event))
 
 
 def _reason(error: Exception) -> str:

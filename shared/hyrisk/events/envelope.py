@@ -34,7 +34,7 @@ TYPES: Types = {
     results.AssetRegistered: EventType("hyrisk.asset.registered.v1", "register"),
     results.Findings: EventType("hyrisk.findings.updated.v1", "findings"),
     corrosion.Surveyed: EventType("hyrisk.line.surveyed.v1", "surveys"),
-    corrosion.Fitted: EventType("hyrisk.growth.fitted.v1", "corrosion"),  # Never published.
+    corrosion.Fitted: EventType("hyrisk.growth.fitted.v1", "corrosion", is_published=False),
     corrosion.CorrosionAssessed: EventType("hyrisk.corrosion.assessed.v1", "corrosion"),
     fatigue.FatigueAssessed: EventType("hyrisk.fatigue.assessed.v1", "fatigue"),
     results.DamageAssessed: EventType("hyrisk.damage.assessed.v1", "damage"),

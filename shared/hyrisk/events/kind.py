@@ -14,6 +14,7 @@ class EventType:
     # What an input's subject is: an asset, a site, or something that every partition needs.
     scope: Literal["asset", "site", "all"] = "asset"
     collection: str | None = None  # Of a result: the API serves each subject's latest under it.
+    is_published: bool = True  # A job's answer is not: it goes only to its own service.
 
 
 Types = dict[type[Record], EventType]

@@ -1,12 +1,14 @@
 """Settings, from flags, then HYRISK_* variables, then the TOML file that HYRISK_CONFIG names."""
 
 import os
+import re
 import tomllib
 from datetime import UTC, date, datetime
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal
+from urllib.parse import unquote
 
-from pydantic import Field, SecretStr, ValidationError
+from pydantic import AfterValidator, Field, FilePath, SecretStr, ValidationError
 from pydantic_settings import (
     BaseSettings,
     InitSettingsSource,
@@ -17,6 +19,20 @@ from pydantic_settings import (
 
 from hyrisk.errors import InputError, describe
 from hyrisk.models.choices import Choices, default_choices
+from hyrisk.settings.alerts import Alerts
+from hyrisk.settings.feeds import Folder, Mqtt
+from hyrisk.settings.trust import CaFile
+
+_PASSWORD = re.compile(r"//[^:/@]*:(.*)@|password=([^&]*)")
+
+
+def _is_a_token(token: SecretStr) -> SecretStr:
+    if not re.fullmatch(r"[!-~]{16,}", token.get_secret_value()):
+        raise ValueError("a token has at least 16 ASCII characters, and no spaces")
+    return token
+
+
+Token = Annotated[SecretStr, AfterValidator(_is_a_token)]
 
 
 class Settings(BaseSettings):
@@ -24,20 +40,50 @@ class Settings(BaseSettings):
         env_prefix="HYRISK_", env_nested_delimiter="__", env_ignore_empty=True, frozen=True
     )
 
+    host: str = Field("127.0.0.1", min_length=1)
     port: int = Field(8581, ge=1, le=65535)
     url: str | None = None
+    read_token: Token | None = None
+    write_token: Token | None = None
+    tls_cert_file: FilePath | None = None
+    tls_key_file: FilePath | None = None
+    tls_ca_file: CaFile | None = None  # By which the commands know the gateway.
     redis_url: SecretStr | None = None
     data_dir: Path | None = None
+    server_binary: str | None = None  # For `up` to run in place of the embedded one.
+    heartbeat_file: Path | None = None
     partitions: int | None = Field(None, ge=1, le=1024)
     faf_model: Path | None = None
     today: date | None = None
     demo_interval_s: float = Field(5, gt=0)
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    metrics_top: int = Field(100, ge=0, le=10_000)
+    alerts: Alerts = Field(default_factory=Alerts)
+    mqtt: Mqtt | None = None
+    folder: Folder | None = None
     open_meteo: dict[str, Any] = {}  # The feed checks it.
     assumptions: Choices = Field(default_factory=default_choices)
 
     @property
     def gateway_url(self) -> str:
-        return (self.url or f"http://127.0.0.1:{self.port}").rstrip("/")
+        return (self.url or self.own_url).rstrip("/")
+
+    @property
+    def own_url(self) -> str:
+        """Where this machine reaches a gateway that has these settings."""
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host)
+        host = f"[{host}]" if ":" in host else host
+        return f"{'https' if self.tls_cert_file else 'http'}://{host}:{self.port}"
+
+    def secrets(self) -> set[str]:
+        """What no log may show."""
+        given = [self.read_token, self.write_token, self.redis_url]
+        given.append(self.mqtt.password if self.mqtt else None)
+        given += [receiver.url for receiver in self.alerts.receivers.values()]
+        given += [webhook.secret for webhook in self.alerts.webhooks.values()]
+        texts = {secret.get_secret_value() for secret in given if secret}
+        inner = {"".join(found) for text in texts for found in _PASSWORD.findall(text)}
+        return texts | inner | set(map(unquote, inner))
 
     def current_date(self) -> date:
         return self.today or datetime.now(UTC).date()
