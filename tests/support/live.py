@@ -1,13 +1,14 @@
 """Real processes for tests: a server alone, or `hyrisk up`."""
 
 import os
+import shutil
 import signal
 import socket
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import httpx
@@ -16,9 +17,12 @@ import pytest
 import redis
 
 from hyrisk.bus.embedded import server_command, socket_url
+from tests.support.container import in_container
 from tests.support.fleet import DAY
 
 HYRISK = Path(sys.executable).with_name("hyrisk")
+OTHER_SERVER = os.environ.get("TEST_REDIS_SERVER")
+SERVER_NAME = Path(OTHER_SERVER or "valkey-server").name
 
 
 def free_port():
@@ -43,12 +47,29 @@ def is_running(process):
     return False
 
 
+def program(name):
+    """The path of a program from Debian. Without it a test skips, or under .ci/run fails."""
+    if found := shutil.which(name, path=os.environ["PATH"] + ":/usr/sbin"):
+        return found
+    end = pytest.fail if os.environ.get("TEST_REQUIRE_PROGRAMS") else pytest.skip
+    return end(f"{name} is not installed. .ci/run lists the Debian packages that the tests use")
+
+
 @contextmanager
 def real_server(*options, cluster=False):
-    """Yields its URL. TEST_REDIS_SERVER names another binary than the embedded one."""
+    """Yields the URL of a server: in a container if a Docker engine answers, or else local.
+
+    TEST_REDIS_SERVER names a binary to use in any case.
+    """
+    with ExitStack() as cleanup:
+        url = None if cluster or OTHER_SERVER else in_container(cleanup, free_port(), options)
+        yield url or cleanup.enter_context(local_server(*options, cluster=cluster))
+
+
+@contextmanager
+def local_server(*options, cluster=False, binary=OTHER_SERVER):
     with tempfile.TemporaryDirectory(prefix="hyrisk-", dir="/tmp") as name:
-        command = server_command(Path(name), Path(name) / "server.sock")
-        command[0] = os.environ.get("TEST_REDIS_SERVER", command[0])
+        command = server_command(Path(name), Path(name) / "server.sock", binary)
         url = socket_url(Path(name) / "server.sock")
         if cluster:
             url = f"redis://127.0.0.1:{(port := free_port())}"
@@ -68,11 +89,14 @@ def real_server(*options, cluster=False):
 class System:
     """`hyrisk up`, with its date pinned."""
 
-    def __init__(self, folder, *options, **settings):
+    def __init__(self, folder, /, *options, **settings):
         self.folder, self.options, port = folder, options, free_port()
         self.url = f"http://127.0.0.1:{port}"
         self.settings = {"today": DAY, "port": port, "data_dir": folder / "data", **settings}
-        self.http = httpx.Client(base_url=self.url, trust_env=False, timeout=60)
+        self.settings.setdefault("server_binary", OTHER_SERVER or "")
+        token = settings.get("write_token")
+        headers = {"authorization": f"Bearer {token}"} if token else {}
+        self.http = httpx.Client(base_url=self.url, headers=headers, trust_env=False, timeout=60)
 
     def __enter__(self):
         self.start()

@@ -5,7 +5,7 @@ import subprocess
 from datetime import date
 
 from tests.support.fleet import DEEP, assess_all, pipe, register, run
-from tests.support.live import HYRISK, System, free_port, until
+from tests.support.live import HYRISK, SERVER_NAME, System, free_port, until
 
 
 def test_killed_processes_come_back_and_nothing_accepted_is_lost(tmp_path):
@@ -13,7 +13,7 @@ def test_killed_processes_come_back_and_nothing_accepted_is_lost(tmp_path):
     events = []
     with System(tmp_path) as system:
         system.post(register(*fleet))
-        for number, victim in enumerate(("damage-factor", "valkey-server", "intake", "gateway")):
+        for number, victim in enumerate(("damage-factor", SERVER_NAME, "intake", "gateway")):
             events.append(run(date(2020, 1, 1), DEEP, subject=f"p{number}"))
             until(lambda: system.post(events[-1]).status_code == 202)
             system.child(victim).kill()
@@ -50,7 +50,7 @@ def test_the_demo_keeps_moving_in_private_and_leaves_no_process(tmp_path):
         until(lambda: loads()["example-h2-line"]["samples"] > first["samples"] + 1)
         assert system.status()["dead_letters"] == 0
         assert [p for p in (deep, *deep.rglob("*")) if p.stat().st_mode & 0o077] == []
-        assert system.child("valkey-server").net_connections("inet") == []
+        assert system.child(SERVER_NAME).net_connections("inet") == []
 
         for options, message in (((), "cannot listen"), (("--port", str(free_port())), "is using")):
             second = subprocess.run(

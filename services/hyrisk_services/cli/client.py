@@ -8,12 +8,19 @@ from hyrisk.errors import InputError, UnavailableError
 
 class Gateway:
     def __init__(self, url: str | None, timeout_s: float = 300) -> None:
+        import ssl
+
         import httpx
 
         from hyrisk.settings import load_settings
 
-        self.url = load_settings(url=url).gateway_url
-        self._client = httpx.Client(timeout=httpx.Timeout(timeout_s, connect=5), trust_env=False)
+        settings = load_settings(url=url)
+        self.url = settings.gateway_url
+        self._reading = settings.read_token or settings.write_token
+        self._writing = settings.write_token or settings.read_token
+        trusted = ssl.create_default_context(cafile=settings.tls_ca_file)
+        timeout = httpx.Timeout(timeout_s, connect=5)
+        self._client = httpx.Client(timeout=timeout, verify=trusted, trust_env=False)
 
     def request(self, method: str, *path: str, content: bytes | None = None, **query: Any) -> Any:
         """The reply's JSON, if any. The parts of the path follow /api/v1."""
@@ -23,6 +30,8 @@ class Gateway:
             (self.url, "api/v1", *(quote(part, safe="").replace(".", "%2E") for part in path))
         )
         headers = {"content-type": "application/json"}
+        if token := self._reading if method == "GET" else self._writing:
+            headers["authorization"] = f"Bearer {token.get_secret_value()}"
         try:
             reply = self._client.request(
                 method, address, content=content, params=query, headers=headers
@@ -42,6 +51,8 @@ class Gateway:
             raise UnavailableError(
                 f"{self.url} answered {reply.status_code}, and not as HyRisk"
             ) from None
+        if isinstance(detail, list):  # FastAPI's account of a parameter or a field.
+            detail = f"{detail[0]['loc'][-1]}: {detail[0]['msg']}"
         if reply.is_client_error:
             raise InputError(str(detail))
         raise UnavailableError(f"the gateway cannot use its server: {detail}")

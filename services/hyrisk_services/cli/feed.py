@@ -2,6 +2,7 @@
 
 import os
 import runpy
+from importlib import import_module
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -13,11 +14,19 @@ if TYPE_CHECKING:
     from hyrisk.settings import Settings
 
 # Each is a module in feeds/ and a table in the settings, with _ for -.
-_FEEDS = ("open-meteo",)
+_FEEDS = ("mqtt", "folder", "open-meteo")
 
 
 def configured_feeds(settings: "Settings") -> list[str]:
     return [name for name in _FEEDS if getattr(settings, name.replace("-", "_"))]
+
+
+def check_feeds(settings: "Settings") -> None:
+    """So that a wrong feed is one message, and not a process that keeps crashing."""
+    if settings.mqtt:
+        import_module("hyrisk_services.feeds.mqtt").check(settings.mqtt)
+    if settings.folder:
+        import_module("hyrisk_services.feeds.folder").check(settings.folder)
 
 
 def feed(
@@ -25,6 +34,7 @@ def feed(
     redis_url: options.RedisUrl = None,
 ) -> None:
     """Run one feed on an existing server."""
+    from hyrisk.bus.logs import start_logging
     from hyrisk.settings import load_settings
 
     name, module = name.replace("_", "-"), name.replace("-", "_")
@@ -36,4 +46,5 @@ def feed(
     if settings.redis_url is None:
         raise InputError("a feed needs a server. Set --redis-url or HYRISK_REDIS_URL")
     os.environ["HYRISK_REDIS_URL"] = settings.redis_url.get_secret_value()
+    start_logging(name, settings)
     runpy.run_module(f"hyrisk_services.feeds.{module}", run_name="__main__")

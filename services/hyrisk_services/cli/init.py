@@ -18,6 +18,21 @@ _SETTINGS = """\
 # data_dir = "data"
 # redis_url = "redis://127.0.0.1:6379"
 
+# Keep secrets in variables, such as HYRISK_ALERTS__WEBHOOKS__DUTY__SECRET. See docs/alerts.md.
+# [alerts.webhooks.duty]
+# url = "https://example.com/hooks/hyrisk"
+# [alerts.alertmanagers.main]
+# url = "http://127.0.0.1:9093"
+# [alerts.rules.silent_sensor]
+# after_s = 3600
+
+# See docs/feeds.md.
+# [mqtt]
+# host = "127.0.0.1"
+# topics = [{ topic = "plant/+/pressure", asset = "{1}", unit = "barg" }]
+# [folder]
+# path = "inbox"
+
 [assumptions]
 """
 

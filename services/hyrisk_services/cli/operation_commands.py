@@ -2,6 +2,6 @@
 
 from collections.abc import Callable
 
-from hyrisk_services.cli import feed
+from hyrisk_services.cli import alerts, feed
 
-COMMANDS: tuple[Callable[..., None], ...] = (feed.feed,)
+COMMANDS: tuple[Callable[..., None], ...] = (alerts.alerts, feed.feed)

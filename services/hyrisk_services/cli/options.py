@@ -15,6 +15,9 @@ Explain = Annotated[
     str | None, typer.Option("--asset", metavar="ID", help="Show one asset, with its reasons.")
 ]
 Url = Annotated[str | None, typer.Option(help="The gateway. [default: http://127.0.0.1:8581]")]
+Host = Annotated[
+    str | None, typer.Option(help="Where the gateway listens. Others than 127.0.0.1 need tokens.")
+]
 Port = Annotated[int | None, typer.Option(help="The gateway's port. [default: 8581]")]
 RedisUrl = Annotated[str | None, typer.Option(help="An existing Redis 7 or later.")]
 FafModel = Annotated[

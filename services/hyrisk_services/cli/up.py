@@ -14,8 +14,7 @@ import typer
 from hyrisk.errors import UnavailableError
 from hyrisk_services import listen, service_names
 from hyrisk_services.cli import options
-from hyrisk_services.cli.client import Gateway
-from hyrisk_services.cli.feed import configured_feeds
+from hyrisk_services.cli.feed import check_feeds, configured_feeds
 from hyrisk_services.cli.output import note
 from hyrisk_services.cli.supervisor import Supervisor
 
@@ -31,6 +30,7 @@ def up(
     data_dir: Annotated[
         Path | None, typer.Option(help="The embedded server's data. [default: in ~/.local/share]")
     ] = None,
+    host: options.Host = None,
     port: options.Port = None,
     redis_url: options.RedisUrl = None,
     faf_model: options.FafModel = None,
@@ -43,7 +43,9 @@ def up(
     from hyrisk.bus.connection import check_server, without_secret
     from hyrisk.settings import load_settings
 
-    settings = load_settings(data_dir=data_dir, port=port, redis_url=redis_url, faf_model=faf_model)
+    settings = load_settings(
+        data_dir=data_dir, host=host, port=port, redis_url=redis_url, faf_model=faf_model
+    )
     if settings.faf_model:
         from hyrisk.learning.predictor import Predictor
 
@@ -51,7 +53,8 @@ def up(
             settings.faf_model
         )  # So that a wrong path is one message, not a crashing service.
         os.environ["HYRISK_FAF_MODEL"] = str(settings.faf_model)
-    listen(settings.port).close()
+    check_feeds(settings)
+    listen(settings).close()
     with ExitStack() as cleanup, Supervisor() as supervisor:
 
         def wait_for(ready: Callable[[], object]) -> None:
@@ -75,25 +78,35 @@ def up(
             directory, url = _start_embedded(settings, demo, supervisor, cleanup)
             wait_for(lambda: check_server(url, settings.partitions))
 
-        environment = {**os.environ, "HYRISK_REDIS_URL": url, "HYRISK_PORT": str(settings.port)}
+        environment = {**os.environ, "HYRISK_REDIS_URL": url}
+        environment |= {"HYRISK_HOST": settings.host, "HYRISK_PORT": str(settings.port)}
         for name in service_names():
             supervisor.start(
                 name, [*_PYTHON, "hyrisk_services.cli", "serve", name], env=environment
             )
         for name in ["demo"] * demo + configured_feeds(settings):
             supervisor.start(name, [*_PYTHON, "hyrisk_services.cli", "feed", name], env=environment)
-        gateway = Gateway(f"http://127.0.0.1:{settings.port}", timeout_s=2)
-        wait_for(lambda: gateway.request("GET", "status")["ready"])
+        wait_for(lambda: _is_ready(settings.own_url))
 
         note(f"Server: {without_secret(url)}" + f", with its data in {directory}" * bool(directory))
         if demo:
             note("This is a demo. Its fleet is an example, and its readings are simulated.")
-        hint = f" --url {gateway.url}" * bool(port)
+        hint = f" --url {settings.own_url}" * bool(port or host)
         note(f"See the ranking with `{sys.argv[0]} status{hint}`. Stop with Ctrl-C.")
-        print(f"HyRisk is ready at {gateway.url}", flush=True)
+        print(f"HyRisk is ready at {settings.own_url}", flush=True)
         while not signals:
             supervisor.restart_exited()
             time.sleep(0.2)
+
+
+def _is_ready(url: str) -> bool:
+    """The gateway is our own child and is sent no secret, so its certificate is not checked."""
+    import httpx
+
+    try:
+        return httpx.get(f"{url}/readyz", timeout=2, verify=False, trust_env=False).is_success
+    except httpx.HTTPError:
+        return False
 
 
 def _start_embedded(
@@ -107,7 +120,7 @@ def _start_embedded(
     # The server shares the lock, so that no second one can start until it is gone.
     supervisor.start(
         "server",
-        server_command(directory, socket),
+        server_command(directory, socket, settings.server_binary),
         pass_fds=[lock],
         umask=0o077,
         env={

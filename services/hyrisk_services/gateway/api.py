@@ -3,9 +3,8 @@
 import pkgutil
 from collections.abc import Awaitable, Callable
 from importlib import import_module
-from urllib.parse import urlsplit
 
-from fastapi import Depends, FastAPI, HTTPException, Request, Response
+from fastapi import FastAPI, Request, Response
 from fastapi.responses import JSONResponse
 
 from hyrisk.bus import operations
@@ -13,17 +12,17 @@ from hyrisk.bus.connection import Server
 from hyrisk.errors import InputError
 from hyrisk.settings import Settings
 from hyrisk_services.gateway import routes
-
-_LOOPBACK = ("127.0.0.1", "localhost", "::1")
+from hyrisk_services.gateway.access import Guard, Keys
 
 
 def create_app(server: Server, settings: Settings) -> FastAPI:
-    # FastAPI's own documentation pages load their scripts from the internet.
-    app = FastAPI(title="HyRisk", version="1", docs_url=None, redoc_url=None)
+    # FastAPI's own documentation pages load their scripts from the internet, so they are off.
+    app = FastAPI(title="HyRisk", version="1", openapi_url=None)
     app.state.server, app.state.settings = server, settings
+    app.state.keys = Keys.of(settings)
+    app.add_middleware(Guard, keys=app.state.keys)
     for module in pkgutil.iter_modules(routes.__path__, f"{routes.__name__}."):
-        router = import_module(module.name).routes
-        app.include_router(router, dependencies=[Depends(_refuse_other_sites)])
+        app.include_router(import_module(module.name).routes)
     app.add_exception_handler(InputError, _answer(422))
     for error in operations.SERVER_ERRORS:
         app.add_exception_handler(error, _answer(503, {"Retry-After": "5"}))
@@ -37,10 +36,3 @@ def _answer(
         return JSONResponse({"detail": str(error)}, status, headers)
 
     return handler
-
-
-async def _refuse_other_sites(request: Request) -> None:
-    """A browser on this machine must not act here for a page from elsewhere."""
-    host, origin = request.headers.get("host", ""), request.headers.get("origin")
-    if urlsplit(f"//{host}").hostname not in _LOOPBACK or origin not in (None, f"http://{host}"):
-        raise HTTPException(403, "the gateway answers only requests addressed to loopback")

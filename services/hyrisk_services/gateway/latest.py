@@ -7,8 +7,11 @@ from typing import Any
 from pydantic import BaseModel
 
 from hyrisk.bus.service import Listed, Outcome, Service
+from hyrisk.events.alerts import Alert, AlertsChanged
 from hyrisk.events.envelope import TYPES, Event
+from hyrisk.events.people import BunkeringAssessed
 from hyrisk.events.plan import PlanMade
+from hyrisk.events.stations import StationAssessed
 
 COLLECTIONS = {payload: kind.collection for payload, kind in TYPES.items() if kind.collection}
 
@@ -16,6 +19,7 @@ COLLECTIONS = {payload: kind.collection for payload, kind in TYPES.items() if ki
 class Latest(BaseModel):
     event: Event[PlanMade] | None = None
     member: dict[str, Any] | None = None  # Of a collection, as the API serves it.
+    alerts: tuple[Alert, ...] = ()
 
 
 def member_key(collection: str, subject: str) -> str:
@@ -23,8 +27,29 @@ def member_key(collection: str, subject: str) -> str:
     return f"{collection}\t{subject}"
 
 
+def alert_index(rule: str, state: str) -> str:
+    return f"alerts/{rule}/{state}"
+
+
+def alert_score(alert: Alert) -> float:
+    """Critical before all else, and then the newest."""
+    return 1e10 * (alert.severity == "critical") + alert.since.timestamp()
+
+
+def worst_index(collection: str) -> str:
+    """Its members with the worst first, so that the metrics can show a set number."""
+    return f"{collection}/worst"
+
+
+def _badness(data: Any) -> float | None:
+    if isinstance(data, BunkeringAssessed):
+        return -(data.buri or 0)
+    return data.pll_per_year if isinstance(data, StationAssessed) else None
+
+
 def _subjects(event: Event[Any]) -> list[str]:
-    collection = COLLECTIONS.get(type(event.data))
+    is_alert = isinstance(event.data, AlertsChanged)
+    collection = "alerts" if is_alert else COLLECTIONS.get(type(event.data))
     return [member_key(collection, event.key) if collection else event.key]
 
 
@@ -37,11 +62,21 @@ def step(
         if isinstance(data, PlanMade):
             outcome.states[key] = Latest(event=event)
             outcome.listed[key] = Listed(data.risk.risk_m2_per_year, data.damage.site)
+        elif isinstance(data, AlertsChanged):
+            for alert in (outcome.states.get(key) or states.get(key) or Latest()).alerts:
+                outcome.indexed[alert_index(alert.rule, alert.state), key] = None
+            for alert in data.alerts:
+                outcome.indexed[alert_index(alert.rule, alert.state), key] = alert_score(alert)
+            outcome.states[key] = Latest(alerts=data.alerts)
         else:
             about = {"subject": event.key, "changed_by": event.causationid}
             outcome.states[key] = Latest(member=about | data.model_dump(mode="json"))
             outcome.indexed[COLLECTIONS[type(data)], key] = 0
+            if (badness := _badness(data)) is not None:
+                outcome.indexed[worst_index(COLLECTIONS[type(data)]), key] = badness
     return outcome
 
 
-SERVICE = Service("gateway", (PlanMade, *COLLECTIONS), Latest, step, subjects=_subjects)
+SERVICE = Service(
+    "gateway", (PlanMade, AlertsChanged, *COLLECTIONS), Latest, step, subjects=_subjects
+)
