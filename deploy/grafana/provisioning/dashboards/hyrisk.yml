@@ -1,0 +1,7 @@
+apiVersion: 1
+providers:
+  - name: HyRisk
+    folder: HyRisk
+    type: file
+    options:
+      path: /etc/grafana/dashboards

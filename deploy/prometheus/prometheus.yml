@@ -1,0 +1,18 @@
+global:
+  scrape_interval: 15s
+  evaluation_interval: 15s
+
+rule_files: [rules.yml]
+
+alerting:
+  alertmanagers:
+    - static_configs:
+        - targets: ["alertmanager:9093"]
+
+scrape_configs:
+  # The gateway reports for every service.
+  - job_name: hyrisk
+    authorization:
+      credentials_file: /run/secrets/read_token
+    static_configs:
+      - targets: ["gateway:8581"]
