@@ -75,10 +75,13 @@ def test_what_sets_the_credit(events, stated, expected, flag):
     assert flag in flags if flag else "inspection of" not in flags
 
 
-def visits(random, count):
+def visits(random, count, thinning=False):
+    """Without `thinning`, the readings may contradict each other."""
     for number in range(count):
         day = date(random.randint(2015, 2019), 1, 1)
         wall = {"measured_wall_mm": random.uniform(7.5, 10)} if random.random() < 0.6 else {}
+        if wall and thinning:
+            wall["measured_wall_mm"] = random.uniform(9.2, 9.6) - 0.4 * (day.year - 2015)
         yield (
             f"p{number}",
             random.random(),
@@ -100,7 +103,10 @@ def sent(rows):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_several_visits_mix_as_by_enumeration(seed, monkeypatch):
-    rows, others = list(visits(Random(seed), 4)), [run(date(2016, 6, 1), SHALLOW)] * (seed % 2)
+    rows, others = (
+        list(visits(Random(seed), 4, thinning=True)),
+        [run(date(2016, 6, 1), SHALLOW)] * (seed % 2),
+    )
     expected = [0, 0, 0]
     for done in product((True, False), repeat=len(rows)):
         weight = prod(row[1] if ok else 1 - row[1] for row, ok in zip(rows, done, strict=True))
@@ -129,6 +135,18 @@ def test_a_worse_crew_leaves_more_risk_and_an_earlier_date():
     risks, dates = ([each[key] for each in found] for key in ("risk_m2_per_year", "inspection_due"))
     assert risks[0] < risks[1] < risks[2]
     assert dates[0] > dates[1] > dates[2]
+
+
+@pytest.mark.parametrize("seed", [125, *range(6)])
+def test_a_worse_visit_never_lowers_a_factor(seed):
+    """In the first case, a later reading revives an earlier, thinner one."""
+    rows, others = list(visits(Random(seed), 4)), [run(date(2016, 6, 1), SHALLOW)] * (seed % 2)
+    before = factors(*sent(rows), *others)
+    for place, (name, chance, *rest) in enumerate(rows):
+        after = factors(
+            *sent([*rows[:place], (name, chance / 3, *rest), *rows[place + 1 :]]), *others
+        )
+        assert all(new >= old * (1 - 1e-9) for new, old in zip(after, before, strict=True))
 
 
 def test_what_was_found_counts_in_full():

@@ -5,6 +5,7 @@ import pytest
 
 from hyrisk.assessment.people.hra import assess_network, assess_procedure
 from hyrisk.errors import InputError
+from hyrisk.models import task_inference
 from hyrisk.models.choices import Choices, default_choices
 from hyrisk.models.procedure import Procedure
 from hyrisk.readers.networks import read_network, to_pgmpy, write_network
@@ -70,8 +71,11 @@ def test_a_multiplier_can_be_changed():
     assert found.success == pytest.approx(0.93)
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_every_answer_equals_enumeration(seed):
+@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("as_differences", [False, True])
+def test_every_answer_equals_enumeration(seed, as_differences, monkeypatch):
+    if as_differences:  # The form that only large networks take by themselves.
+        monkeypatch.setattr(task_inference, "_chained", task_inference._differenced)
     data = random_procedure(random := Random(seed))
     known = list(worlds(data))
     [(world, _)] = random.choices(known, [weight for _, weight in known])

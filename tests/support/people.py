@@ -76,8 +76,8 @@ def chance_of(found, **states):
     return sum(weight for state, weight in found if states.items() <= state.items())
 
 
-def long_procedure(random, tasks=20, steps=10):
-    """Each task has its own steps, two that all share, and one of another task's."""
+def long_procedure(random, tasks=20, steps=10, borrowed=3):
+    """Each task has its own steps, two that all share, and some of other tasks'."""
     ids = [[f"{task}.{step}" for step in range(steps)] for task in range(tasks)]
     factors = [{"complexity": "very_low_negative"}, {"procedures": "low_positive"}, {}]
     return {
@@ -86,7 +86,9 @@ def long_procedure(random, tasks=20, steps=10):
             {
                 "id": f"t{n}",
                 "links": 0.1,
-                "needs": sorted({*own, *ids[0][:2], random.choice(random.choice(ids))}),
+                "needs": sorted(
+                    {*own, *ids[0][:2], *random.sample([n for o in ids for n in o], borrowed)}
+                ),
             }
             for n, own in enumerate(ids)
         ],

@@ -6,10 +6,10 @@ factor is the mean over the ways, of which none counts as better than full credi
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 from hyrisk.assessment.evidence import Evidence
-from hyrisk.models.survey import Visit
 
 Marks = tuple[Any, ...]  # All that a damage factor takes from the credit. More of each is better.
 MOST_WAYS = 64
@@ -21,7 +21,7 @@ MERGED = (
 
 class _Way(NamedTuple):
     weight: float
-    done: frozenset[Visit]
+    done: frozenset[int]  # The visits that succeeded, by their place in date order.
 
 
 def doubts(
@@ -34,26 +34,35 @@ def doubts(
     chances = {visit: chance for visit, chance in known.chances.items() if chance < 1}
     if not chances:
         return [], False
-    forms = [
-        (record.visit, record, record.model_copy(update={"effectiveness": "E"}))
-        for record in known.inspections
+    visits, merged = sorted(chances, key=lambda visit: visit.date), False
+    places = {visit: place for place, visit in enumerate(visits)}
+    doubted = [
+        (row, places[visit], record.model_copy(update={"effectiveness": "E"}))
+        for row, record in enumerate(known.inspections)
+        if (visit := record.visit) in places
     ]
 
-    def evidence(done: frozenset[Visit]) -> Evidence:
-        records = [bad if v in chances and v not in done else good for v, good, bad in forms]
-        return replace(known, inspections=records)
+    def evidence(done: frozenset[int]) -> Evidence:
+        failed = {row: graded for row, place, graded in doubted if place not in done}
+        records = [failed.get(row, record) for row, record in enumerate(known.inspections)]
+        return replace(known, inspections=records, failed=failed)
 
-    visits, merged = sorted(chances, key=lambda visit: visit.date), False
+    @cache
+    def marked(done: frozenset[int]) -> Marks:
+        return marks(evidence(done))
+
     ways = [_Way(1, frozenset())]
     for index, visit in enumerate(visits):
         # The rows of a day count as one, so until its last visit it matters which ones succeeded.
         goes_on = any(other.date == visit.date for other in visits[index + 1 :])
-        today = [other for other in visits[: index + 1] if other.date == visit.date and goes_on]
+        today = [
+            place for place in range(index + 1) if visits[place].date == visit.date and goes_on
+        ]
         grown: dict[Marks, _Way] = {}
         for weight, done in ways:
-            for share, then in ((1 - chances[visit], done), (chances[visit], done | {visit})):
+            for share, then in ((1 - chances[visit], done), (chances[visit], done | {index})):
                 if share:
-                    key = (*marks(evidence(then)), *(other in then for other in today))
+                    key = (*marked(then), *(other in then for other in today))
                     first = grown.get(key, _Way(0, then))
                     grown[key] = _Way(first.weight + weight * share, first.done)
         merged |= _thin(grown)

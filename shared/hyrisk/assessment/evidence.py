@@ -1,6 +1,6 @@
 """Reads one asset's findings, in date order, into the inputs of the damage factors."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
@@ -85,6 +85,9 @@ class Evidence:
     withdrawn: Sequence[str]
     flags: Sequence[str]
     credits: Sequence[Credit]  # One for each visit.
+    failed: Container[
+        int
+    ] = ()  # The inspections that are graded E only because their visit failed.
 
     @classmethod
     def on(cls, day: date, findings: Findings) -> "Evidence":
@@ -136,18 +139,23 @@ class Evidence:
         """
         trusted = [register]
         doubtful: list[Reading] = []
-        for record in self.inspections:
+        failed: list[Reading] = []
+        for index, record in enumerate(self.inspections):
             wall_mm = record.measured_wall_mm or inf
             if wall_mm <= OVERSIZE * register.wall_mm and record.date >= register.measured_on:
                 reading = Reading(record.date, min(wall_mm, register.wall_mm))
                 (doubtful if record.grade == "E" else trusted).append(reading)
+                failed += [reading] * (index in self.failed)
         last = max(trusted, key=lambda reading: (reading.measured_on, -reading.wall_mm))
         thinnest = min(trusted + doubtful, key=lambda reading: reading.wall_mm)
         later = [
             r for r in doubtful if r.measured_on >= last.measured_on and r.wall_mm < last.wall_mm
         ]
-        grown = (
-            thinnest.wall_mm < last.wall_mm - _SCATTER * register.wall_mm and thinnest not in later
+        # What a failed visit read still casts its doubt, or a worse crew could lower the risk.
+        most_mm = max(r.wall_mm for r in [last, *failed] if r.measured_on >= last.measured_on)
+        grown = thinnest.wall_mm < most_mm - _SCATTER * register.wall_mm and thinnest not in (
+            last,
+            *later,
         )
         return [last, *later, *[thinnest] * grown]
 

@@ -12,11 +12,9 @@ from math import prod
 
 import numpy as np
 
-from hyrisk.errors import InputError
 from hyrisk.models.tables import Array
 
 Scope = tuple[int, ...]
-_MOST_CELLS = 2**25  # In all the tables of one pass, which is 270 MB.
 _MOST_NEIGHBOURS = 24
 
 
@@ -30,7 +28,7 @@ def _order(scopes: Sequence[Scope]) -> list[int]:
     def cost(variable: int) -> tuple[int, int, int]:
         around = near[variable]
         if len(around) > _MOST_NEIGHBOURS:
-            return _MOST_CELLS, len(around), variable
+            return _MOST_NEIGHBOURS**2, len(around), variable
         return sum(b not in near[a] for a, b in combinations(around, 2)), len(around), variable
 
     costs = {variable: cost(variable) for variable in near}
@@ -63,15 +61,11 @@ class Elimination:
         # For each variable: its tables, each with its shape in their product. Axis 0 is summed.
         self._steps: list[list[tuple[int, Scope]]] = []
         self._ends: list[int] = []
-        cells = 0
+        self.cells = 0  # In all the tables of one pass.
         for variable in rank:
             own = sorted(buckets[variable], key=lambda index: len(held[index]))
             scope = tuple(sorted({v for index in own for v in held[index]}, key=rank.__getitem__))
-            if (cells := cells + prod(sizes[v] for v in scope)) > _MOST_CELLS:
-                raise InputError(
-                    "its tasks share too many steps and common factors for an exact answer. "
-                    "Gather steps that are always needed together in a task of their own"
-                )
+            self.cells += prod(sizes[v] for v in scope)
             self._steps.append(
                 [(i, tuple(sizes[v] if v in held[i] else 1 for v in scope)) for i in own]
             )
