@@ -7,7 +7,7 @@ import pytest
 
 from hyrisk.assessment.people.bunkering import assess_bunkering, transfer_risk
 from hyrisk.bus.advance import Snapshot, advance, related
-from hyrisk.events.people import BunkeringAssessed, TimePassed
+from hyrisk.events.people import BunkeringAssessed
 from hyrisk.events.results import Findings
 from hyrisk.models.bunkering import Setup
 from hyrisk.models.choices import default_choices
@@ -91,10 +91,11 @@ class Port:
         for each in events:
             self.take(each)
 
-    def take(self, each):
-        changes = advance(self.service, Snapshot(self.records), [each])
+    def take(self, *events):
+        changes = advance(self.service, Snapshot(self.records), events)
         self.records |= changes.records
-        self.due = changes.outcome.states["port"].due
+        due_s = changes.outcome.wake_at["port"]
+        self.due = due_s and datetime.fromtimestamp(due_s, UTC)
         self.results |= {
             e.key: e.data for _, e in changes.events if isinstance(e.data, BunkeringAssessed)
         }
@@ -102,7 +103,7 @@ class Port:
 
     def wait(self):
         self.now = self.due
-        return self.take(event(TimePassed(), "port"))
+        return self.take()
 
 
 def test_advice_follows_the_wind_and_the_clock():

@@ -8,7 +8,7 @@ from tests.support.live import System, until
 from tests.support.open_meteo import stand_in
 from tests.support.people import EXAMPLES, weather
 
-CHOICES = Choices.model_validate({"stale_weather_s": 12})
+CHOICES = Choices.model_validate({"stale_weather_s": 8})
 
 
 def test_weather_and_crews(tmp_path, hyrisk):
@@ -18,9 +18,9 @@ def test_weather_and_crews(tmp_path, hyrisk):
         System(
             tmp_path,
             partitions=2,
-            assumptions__stale_weather_s=12,
+            assumptions__stale_weather_s=8,
             open_meteo=json.dumps(
-                {"sites": sites, "forecast_url": url, "marine_url": url, "interval_s": 3}
+                {"sites": sites, "forecast_url": url, "marine_url": url, "interval_s": 2}
             ),
         ) as system,
     ):

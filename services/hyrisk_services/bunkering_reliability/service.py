@@ -1,30 +1,20 @@
-"""Advice is about the present, so this step is given a clock. Its companion wakes it."""
+"""Advice is about the present, so this step is given a clock. Timers wake it."""
 
-import asyncio
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from datetime import UTC, date, datetime
 from functools import partial
 from typing import Any
 
 from hyrisk.assessment.people.bunkering import assess_bunkering
 from hyrisk.assessment.people.conditions import conditions_at
-from hyrisk.bus.connection import Server
-from hyrisk.bus.keys import Slot, partition_of
-from hyrisk.bus.operations import SERVER_ERRORS
 from hyrisk.bus.service import Outcome, Result, Service
-from hyrisk.bus.view import View
-from hyrisk.bus.worker import Worker
-from hyrisk.events.envelope import Event, make_event
-from hyrisk.events.people import BunkeringAssessed, TimePassed, WeatherAssessed
+from hyrisk.events.envelope import Event
+from hyrisk.events.people import BunkeringAssessed, WeatherAssessed
 from hyrisk.models.bunkering import Setup
 from hyrisk.models.choices import Choices
 from hyrisk.models.weather import QUANTITIES, Forecast, Weather, join
 from hyrisk.settings import Settings
 from hyrisk_services.bunkering_reliability.site import Site, operation
-
-_DUE = "due"  # The index of the sites that wait for a time, the soonest first.
-_LOOK_S = 2
 
 
 def build(
@@ -37,6 +27,7 @@ def build(
         Site,
         partial(step, choices, clock),
         choices.fingerprint,
+        has_timers=True,
         related=related,
     )
 
@@ -63,8 +54,7 @@ def step(
         outcome.results += [result._replace(cause=causes.get(name)) for result in results]
         operations = [r.data for r in results if isinstance(r.data, BunkeringAssessed)]
         times = [*site.expiries(choices), *(w.start for o in operations for w in o.windows)]
-        site.due = min((time for time in times if time > now), default=None)
-        outcome.indexed[_DUE, name] = -site.due.timestamp() if site.due else None
+        outcome.wake_at[name] = min((t.timestamp() for t in times if t > now), default=None)
     return outcome
 
 
@@ -83,23 +73,3 @@ def _results(site: Site, now: datetime, choices: Choices) -> Iterator[Result]:
         if site.expected and (lacking := " or ".join(q for q in counted if q not in fresh)):
             assessed.basis["flags"].append(f"No window: there is no fresh forecast of {lacking}.")
         yield Result(subject, assessed.model_copy(update={"site": site.name}))
-
-
-async def companion(settings: Settings, server: Server, stop: asyncio.Event) -> None:
-    """Steps each site whose time has come. When none has, a look costs one read of the index."""
-    service = build(settings)
-    view, size = View(server, service), 1
-    while not stop.is_set():
-        due: list[Site] = []
-        with suppress(*SERVER_ERRORS):  # The service itself reports a server that is away.
-            soonest, _ = await view.ranked(0, size, _DUE)
-            now = datetime.now(UTC)
-            due = [site for site in soonest if site.due and site.due <= now]
-            for site in due:
-                slot = Slot(partition_of(site.name, server.partitions))
-                name = f"clock-{now:%Y%m%dT%H%M%S}"
-                tick = make_event(TimePassed(), site.name, "hyrisk/clock", now, id=name)
-                await Worker(server, slot, service).inject(tick)
-        is_behind, size = len(due) == size, 200 if due else 1
-        with suppress(TimeoutError):
-            await asyncio.wait_for(stop.wait(), 0.05 if is_behind else _LOOK_S)

@@ -27,7 +27,6 @@ class Site(BaseModel):
     setups: dict[str, Event[Setup]] = {}  # By the subject of their results.
     observed: dict[Quantity, Series] = {}
     expected: dict[Quantity, Series] = {}
-    due: datetime | None = None  # When a result changes if nothing more arrives.
 
     def add(self, event: Event[Any]) -> None:
         data = event.data

@@ -11,13 +11,14 @@ from typing import Any
 
 import httpx
 
-from hyrisk.bus.connection import connect
+from hyrisk.bus.connection import Server
 from hyrisk.bus.operations import SERVER_ERRORS, submit
+from hyrisk.bus.runner import run_feed
 from hyrisk.errors import InputError
 from hyrisk.events.envelope import Event, content_digest, make_event
 from hyrisk.models.weather import Forecast, Weather
 from hyrisk.readers.weather.open_meteo import parse_apart
-from hyrisk.settings import Settings, load_settings
+from hyrisk.settings import load_settings
 from hyrisk_services.feeds.open_meteo_settings import Place, Polling, polling_of
 
 _MOST_BYTES = 2_000_000
@@ -103,22 +104,14 @@ async def poll(
         await sleep(wait_s)
 
 
-async def feed(settings: Settings, url: str) -> None:
-    polling = polling_of(settings)
+async def feed(polling: Polling, server: Server) -> None:
+    logging.getLogger("httpx").setLevel(logging.WARNING)  # Below that, it logs URLs with the key.
     sources = [s for pair in polling.sites.items() for s in Source.all_of(*pair, polling)]
     limits = httpx.Limits(max_connections=4)
-    async with (
-        connect(url, settings.partitions) as server,
-        httpx.AsyncClient(timeout=None, limits=limits, trust_env=polling.use_proxy) as client,
-    ):
-        await asyncio.gather(*(poll(s, polling, client, partial(submit, server)) for s in sources))
+    async with httpx.AsyncClient(timeout=None, limits=limits, trust_env=polling.use_proxy) as web:
+        await asyncio.gather(*(poll(s, polling, web, partial(submit, server)) for s in sources))
 
 
 if __name__ == "__main__":
-    try:
-        loaded = load_settings()
-        assert loaded.redis_url, "`hyrisk up` starts this feed, and tells it the server"
-        asyncio.run(feed(loaded, loaded.redis_url.get_secret_value()))
-    except InputError as fault:
-        logging.error("open-meteo: %s", fault)
-        raise SystemExit(2) from None
+    loaded = load_settings()
+    run_feed(partial(feed, polling_of(loaded)), loaded)

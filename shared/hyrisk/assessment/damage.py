@@ -97,8 +97,8 @@ def _apply(known: Evidence, damage: Columns, row: int, choices: Choices, notes: 
         notes.add_to(row, "assumed", *credit.assumed)
         notes.add_to(row, "flags", *credit.flags)
     for record in known.inspections:
-        if (record.crew or record.weather) and not record.procedure:
-            text = "names no procedure, so its crew and weather do not count."
+        if record.crew and not record.procedure:
+            text = "names no procedure, so its crew does not count."
             notes.add_to(row, "flags", f"The inspection of {record.date} {text}")
     if known.postdated:
         text = f"Records dated after the assessment, and not counted yet: {known.postdated}."

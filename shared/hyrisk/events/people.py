@@ -153,16 +153,11 @@ class TransferRisk(Record):
     basis: Basis
 
 
-class TimePassed(Record):
-    """Wakes a site when a reading goes stale or a window closes. It is never published."""
-
-
 TYPES: Types = {
     Weather: EventType("hyrisk.weather.observed.v1", "weather", is_input=True, scope="site"),
     Forecast: EventType("hyrisk.weather.forecast.v1", "forecasts", is_input=True, scope="site"),
     Setup: EventType("hyrisk.bunkering.configured.v1", "setups", is_input=True, scope="site"),
     Procedure: EventType("hyrisk.procedure.defined.v1", "procedures", is_input=True, scope="all"),
-    TimePassed: EventType("hyrisk.time.passed.v1", "weather"),
     CreditAssessed: EventType("hyrisk.credit.assessed.v1", "credit"),
     ProcedureAssessed: EventType("hyrisk.procedure.assessed.v1", "people", collection="procedures"),
     WeatherAssessed: EventType("hyrisk.weather.assessed.v1", "people", collection="weather"),

@@ -28,7 +28,7 @@ def _chained(network: Network) -> Iterator[tuple[str, _Factor]]:
 
 
 def _differenced(network: Network) -> Iterator[tuple[str, _Factor]]:
-    """A noisy-OR as 1 less a product (Díez and Galán), which stays thin however much is shared."""
+    """A noisy-OR as 1 less a product, which stays thin however much is shared."""
     for node in network:
         if node.table is not None:
             yield node.id, ((*node.parents, node.id), node.table)

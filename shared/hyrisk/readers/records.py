@@ -58,8 +58,6 @@ def _columns(model: type[Record]) -> dict[str, Column]:
     columns = {name: replace(column, hint=_HINTS.get(name)) for name, column in columns.items()}
     if "clock_deg" in columns:
         columns["clock_deg"] = listing.COLUMNS["clock_deg"]
-    if "weather" in columns:  # Reports often describe it in words of their own.
-        columns["weather"] = replace(columns["weather"], minor=True)
     columns["date"] = replace(columns["date"], required=False)
     return columns | {"asset": Column("asset", "name", (*ASSET_ALIASES, "id"))}
 
@@ -73,7 +71,10 @@ def parse_records(
 ) -> list[tuple[str, R]]:
     """Each record with its asset. The arguments fill what the file lacks."""
     found = []
-    for index, row in enumerate(Columns(**{n: table.read(n) for n in _columns(model)}).rows()):
+    # With no procedure the weather does not count, and a report may describe it in any words.
+    counted = {"weather": table.filled("procedure")}
+    columns = Columns(**{name: table.read(name, counted.get(name)) for name in _columns(model)})
+    for index, row in enumerate(columns.rows()):
         for name, given in (("asset", asset), ("date", day)):
             if row[name] is None and given is None:
                 raise table.error(index, name, f"it is blank, and --{name} is not given")

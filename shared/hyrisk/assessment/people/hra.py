@@ -80,6 +80,8 @@ def _assess(network: Network, seen: Observed, choices: Choices) -> ProcedureAsse
         for node in network
         if rewards_failure(node)
     ]
+    if ahead != seen:
+        flags.append("Sensitivities and improvements leave out what is given about the tasks.")
     return ProcedureAssessed(
         title=network[-1].title,
         success=nodes[-1].success,

@@ -74,6 +74,8 @@ def _block(reply: dict[str, Any], name: str, source: str) -> list[Reading]:
         columns = {key: [value] for key, value in columns.items()}
     if not keys:
         return []
+    if keys.get("rain") == "rain":
+        warn(f"{source}: its rain leaves out showers. Ask Open-Meteo for precipitation instead")
     lists: dict[str, Any] = columns
     for key, values in lists.items():
         if not isinstance(values, list) or len(values) != len(lists["time"]):
