@@ -15,6 +15,11 @@ with warnings.catch_warnings():
     import arviz
     import nutpie
     import pymc
+    import pytensor
+
+# With fast math, code that is compiled afresh rounds differently from code out of the cache, and a
+# chain magnifies that. The same records must give the same result in every process.
+pytensor.config.numba__fastmath = False
 
 __all__ = ["compile_model", "diagnose", "pymc", "sample"]  # PyMC is imported quietly here alone.
 _MOST_R_HAT, _LEAST_EFFECTIVE, _MOST_DIVERGENT = 1.03, 150, 0.01
