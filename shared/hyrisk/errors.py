@@ -1,6 +1,9 @@
 """The errors and warnings that a user is meant to read."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -19,8 +22,25 @@ class InputWarning(UserWarning):
     """Input that was used, in a way that its owner should know of."""
 
 
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
+    if (collected := _collected.get()) is None:
+        warnings.warn(message, InputWarning, stacklevel=2)
+    else:
+        collected.append(message)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Unlike `warnings.catch_warnings`, this holds for the present thread or task alone."""
+    collected: list[str] = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)
 
 
 def describe(error: "ValidationError") -> str:

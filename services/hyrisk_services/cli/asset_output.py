@@ -2,33 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 
+from hyrisk.exports.ranking import COLUMNS, flat
+from hyrisk.exports.words import safe_pressure
 from hyrisk_services.cli.output import Row, figure, print_csv, print_table
-
-_MECHANISMS = ("external_corrosion", "thinning", "fatigue", "embrittlement")
-_CSV_COLUMNS = (
-    *("id", "site", "assessed_on", *(f"df_{name}" for name in (*_MECHANISMS, "total"))),
-    *(
-        "faf_class",
-        "fatigue_level",
-        "remaining_life_years",
-        "embrittlement_class",
-        "pof_per_year",
-        "consequence_m2",
-        "risk_m2_per_year",
-    ),
-    *("matrix_cell", "risk_level", "consequence_usd", "risk_usd_per_year", "inspection_due"),
-    *("due_reason", "due_target", "driver", "immediate_repair", "model_version"),
-    *("events", "assumed", "overrides", "flags"),
-)
 
 
 def print_assets_csv(parts: Iterable[Sequence[Row]]) -> None:
-    def flat(asset: Row) -> Row:
-        factors = {f"df_{name}": value for name, value in asset["damage_factors"].items()}
-        life = {"remaining_life_years": (asset["crack"] or {}).get("remaining_life_years")}
-        return {**asset, **factors, **life, **asset["basis"]}
-
-    print_csv(_CSV_COLUMNS, (map(flat, assets) for assets in parts))
+    print_csv(COLUMNS, (map(flat, assets) for assets in parts))
 
 
 def _due(asset: Row) -> str:
@@ -98,9 +78,7 @@ def print_digs(digs: Sequence[Row], total: int) -> None:
                 str(dig["features"]),
                 f"{100 * dig['deepest_fraction']:.0f}",
                 *(f"{dig[name]:.1e}" for name in ("pof_per_year", "p_leak", "p_burst")),
-                figure(
-                    dig["safe_pressure_mpa"] and int(100 * dig["safe_pressure_mpa"]) / 100, ".2f"
-                ),
+                safe_pressure(dig),
             )
             for dig in digs
         ),

@@ -14,6 +14,7 @@ from hyrisk.errors import InputError, InputWarning, UnavailableError
 from hyrisk_services.cli import (
     align,
     assess,
+    budget,
     corrosion,
     crack,
     cycles,
@@ -23,11 +24,14 @@ from hyrisk_services.cli import (
     init,
     operation_commands,
     people_commands,
+    plan,
+    report,
     send,
     serve,
     stations_commands,
     status,
     up,
+    what_if,
     withdraw,
 )
 from hyrisk_services.cli.output import note
@@ -41,6 +45,10 @@ app = typer.Typer(
 _COMMANDS: tuple[Callable[..., None], ...] = (
     init.init,
     assess.assess,
+    plan.plan,
+    budget.budget,
+    what_if.what_if,
+    report.report,
     ili.ili,
     align.align,
     corrosion.corrosion,

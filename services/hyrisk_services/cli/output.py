@@ -1,13 +1,12 @@
 """Results go to standard output, as a table, JSON or CSV. All else goes to standard error."""
 
-import csv
-import io
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hyrisk.errors import InputError
+from hyrisk.exports.words import figure as figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,29 +52,11 @@ def print_json(head: Row, name: str | None = None, parts: Iterable[Sequence[Row]
 
 
 def print_csv(names: Sequence[str], parts: Iterable[Iterable[Row]]) -> None:
-    def text(rows: Iterable[Iterable[Any]]) -> bytes:
-        buffer = io.StringIO()
-        csv.writer(buffer, lineterminator="\n").writerows(rows)
-        return buffer.getvalue().encode()
+    from hyrisk.exports.sheets import csv_lines
 
-    write(text([names]))
+    write(csv_lines([names]))
     for rows in parts:
-        write(text([_csv_cell(row.get(name)) for name in names] for row in rows))
-
-
-def _csv_cell(value: Any) -> Any:
-    if isinstance(value, list):
-        value = " | ".join(value)
-    if isinstance(value, str):  # A spreadsheet would run text that starts like a formula.
-        return "'" + value if value.startswith(("=", "+", "-", "@")) else value
-    return str(value).lower() if isinstance(value, bool) else value
-
-
-def figure(value: float | None, form: str = "") -> str:
-    """By default, three digits or the whole number."""
-    if value is None:
-        return "?"
-    return format(value, form or (",.0f" if abs(value) >= 100 else ".3g"))
+        write(csv_lines([row.get(name) for name in names] for row in rows))
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
@@ -106,8 +87,8 @@ def print_rows(output: str, name: str, columns: Sequence[str], rows: Sequence[Ro
         print_table(columns, ([str(row[column] or "") for column in columns] for row in rows))
 
 
-def save_plot(figure: "Figure", path: Path) -> None:
+def save_plot(drawn: "Figure", path: Path) -> None:
     try:
-        figure.savefig(path)
+        drawn.savefig(path)
     except (OSError, ValueError) as error:
         raise InputError(f"--plot: {error}") from None

@@ -2,16 +2,14 @@ from collections.abc import Sequence
 from datetime import date
 from functools import partial
 
-from hyrisk.assessment.payloads import cases_of
 from hyrisk.assessment.plan import make_plan
+from hyrisk.assessment.planning.facts import Facts
+from hyrisk.assessment.planning.work import plan_work
 from hyrisk.bus.service import NoState, Outcome, Result, Service, latest
 from hyrisk.events.envelope import Event
 from hyrisk.events.plan import PlanMade
-from hyrisk.events.results import Damage
-from hyrisk.events.risk import Risk, RiskAssessed
-from hyrisk.models.asset import Asset
+from hyrisk.events.risk import RiskAssessed
 from hyrisk.models.choices import Choices
-from hyrisk.models.columns import Columns
 from hyrisk.settings import Settings
 
 
@@ -27,16 +25,12 @@ def step(
 ) -> Outcome[NoState]:
     if not (given := latest(events)):
         return Outcome()
-    plan = make_plan(
-        Columns.of(Asset, [item.asset for item in given]),
-        Columns.of(Damage, [item.damage for item in given]),
-        cases_of(given),
-        Columns.of(Risk, [item.risk for item in given]),
-        choices,
-    )
+    facts = Facts.of(given)
+    plan = make_plan(facts.register, facts.damage, facts.cases, facts.risk, choices)
+    rows = zip(given, plan.rows(), plan_work(facts, plan, choices).rows(), strict=True)
     return Outcome(
         results=[
-            Result(item.asset.id, PlanMade(**vars(item), plan=row))
-            for item, row in zip(given, plan.rows(), strict=True)
+            Result(item.asset.id, PlanMade(**vars(item), plan=dates, work=work))
+            for item, dates, work in rows
         ]
     )

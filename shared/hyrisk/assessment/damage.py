@@ -8,6 +8,7 @@ import numpy as np
 from hyrisk.assessment.evidence import Evidence
 from hyrisk.assessment.hydrogen import embrittlement_damage, fatigue_damage
 from hyrisk.assessment.notes import Notes
+from hyrisk.assessment.planning.limits import note_pressure_limits
 from hyrisk.assessment.projection import Projection
 from hyrisk.assessment.wall import wall_cases
 from hyrisk.events.corrosion import Corrosion
@@ -54,6 +55,7 @@ def assess_damage(
         _apply(known, damage, row, choices, notes)
     damage = damage.replace(**vars(Projection(damage, cases).on(day).only(*MECHANISMS, "total")))
     _note_register(fleet, damage, choices, notes)
+    note_pressure_limits(fleet, choices, notes)
     return damage.replace(basis=notes.column(fatigue.basis)), cases
 
 

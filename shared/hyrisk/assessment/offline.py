@@ -18,6 +18,7 @@ from hyrisk.assessment.notes import Notes
 from hyrisk.assessment.outcome import Assessment
 from hyrisk.assessment.people.credit import Circumstances
 from hyrisk.assessment.plan import make_plan
+from hyrisk.assessment.planning.facts import Facts
 from hyrisk.assessment.registration import Registration
 from hyrisk.assessment.risk import assess_risk
 from hyrisk.errors import InputError, warn
@@ -44,6 +45,21 @@ def assess(
 ) -> Assessment:
     """Assess a register on a day, highest risk first. The events count as sent after it."""
     choices = choices or default_choices()
+    f = gather_facts(register, on, events, choices, faf_model, progress)
+    plan = make_plan(f.register, f.damage, f.cases, f.risk, choices)
+    return Assessment(f.damage, f.risk, plan).take(ranking(f.risk.risk_m2_per_year, f.damage.id))
+
+
+def gather_facts(
+    register: Columns,
+    on: date,
+    events: Iterable[Event[Any]] = (),
+    choices: Choices | None = None,
+    faf_model: str | Path | None = None,
+    progress: Callable[[str], None] = lambda text: None,
+) -> Facts:
+    """All up to the risk, in the register's order."""
+    choices = choices or default_choices()
     updates: list[Event[Register]] = []
     histories: dict[str, History] = defaultdict(History)
     loads: dict[str, LoadHistory] = defaultdict(LoadHistory)
@@ -65,20 +81,19 @@ def assess(
     rows = {name: row for row, name in enumerate(fleet.id if named else ()) if name in named}
     for name in sorted(named - rows.keys()):
         warn(f"events name the asset {name!r}, which is not in the register. They do not count")
-    findings, corrosion = {}, {}
+    findings, surveys, corrosion = {}, {}, {}
     for name in sorted(histories.keys() & rows.keys()):
         found, survey = histories[name].review(fleet, rows[name], on, choices)
         findings[rows[name]] = circumstances.credited(found, choices)
         if survey:
+            surveys[rows[name]] = survey
             fitted = fit_all(survey.fit, choices, progress) if survey.fit else None
             corrosion[rows[name]] = assess_corrosion(survey, fitted, on, choices)
     loaded = {rows[name]: load for name, load in loads.items() if name in rows}
     predictor = load_predictor(Path(faf_model) if faf_model else None)
     fatigue = assess_fatigue(fleet, loaded, findings, on, predictor, choices)
     damage, cases = assess_damage(fleet, findings, corrosion, fatigue, on, choices, notes)
-    risk = assess_risk(fleet, damage, choices)
-    plan = make_plan(fleet, damage, cases, risk, choices)
-    return Assessment(damage, risk, plan).take(ranking(risk.risk_m2_per_year, fleet.id))
+    return Facts(register, damage, cases, assess_risk(fleet, damage, choices), findings, surveys)
 
 
 def _once_each(events: Iterable[Event[Any]]) -> Iterable[Event[Any]]:

@@ -17,6 +17,7 @@ from hyrisk.models.asset import MECHANISMS
 from hyrisk.models.columns import Columns, objects
 from hyrisk.models.tables import Array
 
+_EFFECTS = ("jet_fire_m2", "flash_fire_m2", "explosion_m2", "rupture_m2", "harm_distance_m")
 _COSTS = ("repair_usd", "surroundings_usd", "production_usd", "injury_usd")
 
 
@@ -56,9 +57,10 @@ class Assessment:
             crack=objects(crack and _curve(crack) for crack in d.crack.tolist()),
             embrittlement_class=d.embrittlement_class,
             **vars(r.only("pof_per_year", "consequence_m2", "risk_m2_per_year")),
-            **vars(r.only("matrix_cell", "risk_level")),
+            **vars(r.only("matrix_cell", "risk_level", "consequence_model")),
+            effects=_parts(r, "harm_distance_m", _EFFECTS),
             **vars(r.only("consequence_usd", "risk_usd_per_year", "cost_matrix_cell")),
-            costs=_costs(r),
+            costs=_parts(r, "consequence_usd", _COSTS),
             inspection_due=_iso(p.inspection_due),
             **vars(p.only("due_reason", "due_target", "driver")),
             immediate_repair=d.immediate_repair,
@@ -74,14 +76,16 @@ class Assessment:
 
 def _curve(found: CrackState | Corrosion) -> dict[str, Any]:
     inner = {"assessed_on", "years_ahead", "pof_ahead", "earlier_rate_mm_per_year", "flags"}
+    inner |= {"depth_ahead_mm", "after_digs", "fitted"}
     return {**found.model_dump(mode="json", exclude=inner), "pof_per_year": found.pof_ahead[0]}
 
 
-def _costs(risk: Columns) -> Array:
-    priced = ~np.isnan(risk.consequence_usd)
-    costs = np.full(len(risk), None)
-    costs[priced] = objects(risk.only(*_COSTS).take(priced).rows())
-    return costs
+def _parts(risk: Columns, whole: str, names: Sequence[str]) -> Array:
+    """An object of these columns for each asset that has the `whole`."""
+    known = ~np.isnan(risk[whole])
+    parts = np.full(len(risk), None)
+    parts[known] = objects(risk.only(*names).take(known).rows())
+    return parts
 
 
 def _iso(days: Array) -> Array:

@@ -20,14 +20,12 @@ _REASONS = (
 )
 
 
-def make_plan(
-    fleet: Columns, damage: Columns, cases: Columns, risk: Columns, choices: Choices
-) -> Columns:
-    """The fields of `Plan`. Of the fleet it reads the targets alone."""
+def limits_of(fleet: Columns, risk: Columns, choices: Choices) -> Columns:
+    """The targets, as `targets_reached` takes them."""
     untargeted = np.isnan([fleet[name] for name in _TARGETS]).all(axis=0)
     default = choices.default_target_pof_per_year
     on_totals = ~np.isnan(fleet.target_pof_per_year) | ~np.isnan(fleet.target_risk_m2_per_year)
-    limits = Columns(  # A blank is NaN, which nothing reaches.
+    return Columns(  # A blank is NaN, which nothing reaches.
         factor=fleet.target_df,
         pof=np.where(untargeted, default, fleet.target_pof_per_year),
         pof_for_risk=fleet.target_risk_m2_per_year / risk.consequence_m2,
@@ -36,22 +34,28 @@ def make_plan(
         per_factor=risk.pof_per_damage_factor,
     )
 
+
+def make_plan(
+    fleet: Columns, damage: Columns, cases: Columns, risk: Columns, choices: Choices
+) -> Columns:
+    """The fields of `Plan`. Of the fleet it reads the targets alone."""
+    limits = limits_of(fleet, risk, choices)
     projection, today = Projection(damage, cases), damage.assessed_on
     horizon = round(choices.horizon_years * DAYS_PER_YEAR)
-    exceeded = _reached(projection.on(today), limits).any(axis=0)
+    exceeded = targets_reached(projection.on(today), limits).any(axis=0)
     now = damage.immediate_repair | damage.open_cracks | exceeded
-    ahead = ~now & _reached(projection.on(today + horizon), limits).any(axis=0)
+    ahead = ~now & targets_reached(projection.on(today + horizon), limits).any(axis=0)
 
     part, start, part_limits = projection.take(ahead), today[ahead], limits.take(ahead)
     days = np.zeros(len(damage), dtype=int)
     days[ahead] = first_day_reached(
-        lambda day: np.logical_or.reduce(_reached(part.on(start + day), part_limits)),
+        lambda day: np.logical_or.reduce(targets_reached(part.on(start + day), part_limits)),
         len(start),
         horizon,
     )
 
     then = projection.on(today + days)
-    reached = _reached(then, limits)
+    reached = targets_reached(then, limits)
     shares = np.array([then[name] for name in MECHANISMS])
     fatigue = np.maximum(then.fatigue, then.crack_pof / limits.per_factor)
     shares[MECHANISMS.index("fatigue")] = np.where(reached[0], 0, fatigue)
@@ -67,7 +71,7 @@ def make_plan(
     )
 
 
-def _reached(factors: Columns, limits: Columns) -> Array:
+def targets_reached(factors: Columns, limits: Columns) -> Array:
     """A row a target."""
     wall = np.maximum(factors.external_corrosion, factors.thinning)
     inspectable = np.maximum(wall, factors.embrittlement)

@@ -122,6 +122,7 @@ class Pits(Record):
     """The unrepaired features that stand, by column, with their depths calibrated."""
 
     distance_m: tuple[float | None, ...]
+    clock_deg: tuple[float | None, ...]
     joint: tuple[str | None, ...]
     measured_day: Floats  # Since 1970.
     depth_fraction: Floats
@@ -132,6 +133,7 @@ class Pits(Record):
     smys_mpa: Floats
     mop_mpa: Floats
     immediate: tuple[bool, ...]
+    burst_mpa: Floats  # At the listed depth. 0 for one that is immediate by its depth alone.
     # Since the run before. For a feature that is new, the least that it can have grown.
     change_mm: tuple[float | None, ...]
     is_new: tuple[bool, ...]
@@ -175,6 +177,14 @@ class Dig(Record):
     safe_pressure_mpa: float | None
 
 
+class AfterDigs(Record):
+    """The line once the joints that are due by the plan date have been repaired."""
+
+    digs: int
+    pof_ahead: Floats
+    equivalent_wall_mm: float | None  # None if no feature is left.
+
+
 class Corrosion(Record):
     assessed_on: dt.date
     run_date: dt.date
@@ -191,6 +201,8 @@ class Corrosion(Record):
     pof_ahead: Floats  # In the year that follows each.
     digs: tuple[Dig, ...]
     digs_total: int
+    after_digs: AfterDigs
+    fitted: Fitted | None  # For what-ifs.
     forecast: tuple[Forecast, ...]
     comparison: Comparison | None
     calibration: Calibration | None

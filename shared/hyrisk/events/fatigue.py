@@ -9,6 +9,8 @@ from hyrisk.events.basis import Basis
 from hyrisk.models.asset import FafClass
 from hyrisk.models.columns import Record
 
+Rows = tuple[tuple[float, float, float], ...]
+
 
 class Frequency(TypedDict):
     frequency_hz: float
@@ -27,6 +29,19 @@ class LoadSummary(Record):
     faults: dict[str, int]
 
 
+class LoadFacts(Record):
+    """The load in brief, from which a what-if starts. A row is a range, a peak and a number."""
+
+    since: dt.date
+    is_known: bool
+    is_thin: bool
+    past: Rows  # Counts.
+    unvouched: Rows  # Counts, for the time in which the register's swing is a floor.
+    unvouched_s: float
+    per_second: Rows
+    largest: Rows  # Frequencies in Hz.
+
+
 class CrackState(Record):
     """Sizes and life follow the design curve. The probabilities take its scatter into account."""
 
@@ -43,6 +58,7 @@ class CrackState(Record):
     within_diagram: bool
     years_ahead: tuple[float, ...]  # From 0.
     pof_ahead: tuple[float, ...]  # In the year that follows each.
+    depth_ahead_mm: tuple[float, ...]
 
 
 class Fatigue(Record):
@@ -52,6 +68,7 @@ class Fatigue(Record):
     faf_out_of_range: tuple[str, ...] | None = None
     delta_k_mpa_sqrt_m: float | None
     load: LoadSummary | None = None
+    load_facts: LoadFacts | None = None
     crack: CrackState | None = None
     basis: Basis
 

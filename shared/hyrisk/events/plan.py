@@ -17,5 +17,29 @@ class Plan(Record):
     driver: Mechanism | None
 
 
+class Task(Record):
+    kind: Literal["inspect", "dig", "repair", "size_crack"]
+    mechanism: Mechanism
+    technique: str
+    effectiveness: Literal["A", "B", "C"] | None = None
+    by: dt.date
+    why: str
+
+
+class Work(Record):
+    """The figures are for the plan date. With the work, its inspections find nothing new."""
+
+    plan_date: dt.date
+    tasks: tuple[Task, ...]
+    pof_without: float
+    pof_with: float
+    risk_without_m2_per_year: float
+    risk_with_m2_per_year: float
+    meets_target: bool
+    holds_until: dt.date | None  # If it does not: when a target is reached in spite of the work.
+    verdict: str
+
+
 class PlanMade(RiskAssessed):
     plan: Plan
+    work: Work

@@ -35,6 +35,11 @@ class Choices(PeopleChoices, ReleaseChoices):
 
     default_target_pof_per_year: Positive
     horizon_years: Annotated[float, Field(gt=0, le=200)]
+    plan_years: Annotated[float, Field(gt=0, le=200)]
+    crack_inspection_life_fraction: Annotated[float, Field(gt=0, le=1)]
+    hydrogen_pressure_limit_mpa: dict[str, Positive]
+    inspection_cost_usd: tuple[Positive, Positive, Positive]
+    inspection_cost_usd_per_m: tuple[Positive, Positive, Positive]
     severe_rate_at_minus_8_c_mm_per_year: Annotated[float, Field(ge=0)]
     embrittlement_severity_index: Annotated[Five[SeverityIndex], AfterValidator(_rising)]
     screening_crack_depth_mm: Positive

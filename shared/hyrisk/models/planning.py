@@ -1,4 +1,4 @@
-"""The day on which a rising quantity first reaches its target."""
+"""Searches: the day on which a target is first reached, and the highest value that meets it."""
 
 from collections.abc import Callable
 
@@ -19,3 +19,23 @@ def first_day_reached(reached: Callable[[Array], Array], count: int, last_day: i
         hit = reached(middle)
         short, there = np.where(hit, short, middle), np.where(hit, middle, there)
     return there
+
+
+def highest_passing(passes: Callable[[Array], Array], top: Array, least: Array) -> Array:
+    """For each row, a value from `least` to under `top` that passes, within about 1% of `top`.
+
+    It is NaN if `least` fails. A value is rounded down to three digits of `top` before it is tried,
+    so the very figure returned has passed, even where the test is not monotonic.
+    """
+    step = 10 ** (np.floor(np.log10(top)) - 2)
+
+    def rounded(values: Array) -> Array:
+        return (np.floor(values / step + 1e-9) * step).round(12)
+
+    low, high = rounded(least), top
+    possible = passes(low)
+    for _ in range(7 * bool(possible.any())):
+        middle = np.maximum(rounded((low + high) / 2), low)
+        good = passes(middle)
+        low, high = np.where(good, middle, low), np.where(good, high, middle)
+    return np.where(possible, low, np.nan)

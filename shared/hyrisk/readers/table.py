@@ -2,7 +2,9 @@
 
 import operator
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -29,6 +31,18 @@ _LIMITS = {
     "le": (operator.gt, "at most"),
 }
 _PLAIN = Unit("", "fraction")
+_opened: ContextVar[list["Table"] | None] = ContextVar("opened", default=None)
+
+
+@contextmanager
+def opened_tables() -> Iterator[list["Table"]]:
+    """Collects each table that a reader finds, also one that it then refuses."""
+    tables: list[Table] = []
+    token = _opened.set(tables)
+    try:
+        yield tables
+    finally:
+        _opened.reset(token)
 
 
 class Table:
@@ -44,6 +58,9 @@ class Table:
         self._columns, self.layout = columns, layout or Layout()
         binder = Binder(columns, self.layout, needed)
         self._found = locate(path, self.layout, binder.score)
+        self._sources: dict[str, Source] = {}
+        if (tables := _opened.get()) is not None:
+            tables.append(self)
         self._sources = binder.bind(self._found)
         self.place = self._found.place
         if not len(self):
@@ -81,6 +98,22 @@ class Table:
             taken.append((headers[source.index], name, unit.name if unit else ""))
         used = {source.index for source in self._sources.values()}
         return taken, [header for i, header in enumerate(headers) if header and i not in used]
+
+    def outline(self) -> dict[str, Any]:
+        """For a person to check: each header with some values and its reading, and the choices."""
+        taken = {header: (name, unit) for header, name, unit in self.account()[0]}
+        columns = [
+            {
+                "header": header,
+                "values": [*filter(None, map(cells.text_of, column.distinct[:6]))][:4],
+                "read_as": taken[header][0] if header in taken else None,
+                "unit": taken[header][1] if header in taken else None,
+            }
+            for header, column in zip(self._found.headers, self._found.columns, strict=True)
+            if header
+        ]
+        stems = sorted({column.stem for column in self._columns.values()})
+        return {"rows": len(self), "columns": columns, "meanings": stems}
 
     def reuse(self, name: str, other: str) -> None:
         """Read a column that the file lacks from another's cells, and say so."""

@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from hyrisk.events.corrosion import AfterDigs
 from hyrisk.models import b31g
 from hyrisk.models.choices import Choices
 from hyrisk.models.columns import DAY, DAYS_PER_YEAR, Columns
@@ -72,9 +73,8 @@ class Joints:
         """For each time ahead, with the joints taken as independent."""
         return any_of(self.yearly)
 
-    def digs(self, choices: Choices) -> Columns:
-        """The fields of `Dig`, most urgent first, for the joints due within the horizon."""
-        pits, ahead = self._pits, np.log1p(self._found.years_ahead)
+    def _years_until_due(self, choices: Choices) -> Array:
+        ahead = np.log1p(self._found.years_ahead)
         logs, target = np.log(self.yearly), np.log(choices.dig_target_pof_per_year)
         after = (logs >= target).argmax(axis=1)
         rows, before = np.arange(len(logs)), np.maximum(after - 1, 0)
@@ -82,8 +82,26 @@ class Joints:
             logs[rows, after] - logs[rows, before], 1e-12
         )
         years = np.expm1(ahead[before] + share.clip(0, 1) * (ahead[after] - ahead[before]))
+        immediate = self._each(np.logical_or, self._pits.immediate)
+        return np.where(immediate, 0, np.where(logs[:, -1] >= target, years, np.inf))
+
+    def after_digs(self, choices: Choices) -> AfterDigs:
+        due = self._years_until_due(choices) <= min(choices.plan_years, choices.horizon_years)
+        left = self._pits.take(~due[self._joint])
+        sound_mpa = b31g.barlow_mpa(
+            left.smys_mpa + b31g.FLOW_MARGIN_MPA, left.wall_mm, left.outer_diameter_mm
+        )
+        walls_mm = left.wall_mm * left.burst_mpa / sound_mpa
+        return AfterDigs(
+            digs=due.sum(),
+            pof_ahead=any_of(self.yearly[~due]).tolist(),
+            equivalent_wall_mm=walls_mm[left.burst_mpa.argmin()] if len(left) else None,
+        )
+
+    def digs(self, choices: Choices) -> Columns:
+        """The fields of `Dig`, most urgent first, for the joints due within the horizon."""
+        pits, years = self._pits, self._years_until_due(choices)
         immediate = self._each(np.logical_or, pits.immediate)
-        years = np.where(immediate, 0, np.where(logs[:, -1] >= target, years, np.inf))
         due = years <= choices.horizon_years
         years = np.where(due, years, 0)
 

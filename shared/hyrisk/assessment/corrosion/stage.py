@@ -82,6 +82,8 @@ def assess_corrosion(
         pof_ahead=pof.tolist(),
         digs=digs.take(slice(_MOST_DIGS)).rows(),
         digs_total=len(digs),
+        after_digs=joints.after_digs(choices),
+        fitted=fitted,
         forecast=depth.forecast if depth else (),
         comparison=survey.comparison,
         calibration=survey.calibration,

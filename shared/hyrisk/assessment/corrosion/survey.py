@@ -77,6 +77,7 @@ def pits(entry: Entry, choices: Choices, compared: bool) -> Columns:
     f, sizing = entry.features, entry.sizing(choices)
     dug = ~np.isnan(f.dug_fraction) | entry.by_hand
     known = assess_features(entry.as_known(), choices)
+    too_deep = known.depth_fraction > choices.immediate_depth_fraction + 1e-9
     change_mm, is_new = np.full(len(f), np.nan), np.zeros(len(f), dtype=bool)
     if compared and entry.previous and entry.alignment:
         old_mm, threshold_mm = _calibrated_mm(entry.previous, choices)
@@ -86,6 +87,7 @@ def pits(entry: Entry, choices: Choices, compared: bool) -> Columns:
     return known.only(
         "distance_m", "length_mm", "wall_mm", "outer_diameter_mm", "smys_mpa", "mop_mpa", "repaired"
     ).replace(
+        clock_deg=f.clock_deg,
         joint=entry.run.joint_names(),
         measured_day=f.dug_on.astype(float),
         depth_fraction=np.where(
@@ -93,6 +95,7 @@ def pits(entry: Entry, choices: Choices, compared: bool) -> Columns:
         ),
         sd_fraction=np.where(dug, choices.excavation_sd_fraction, max(sizing.sd, 0.02)),
         immediate=known.immediate.astype(bool),
+        burst_mpa=np.where(too_deep, 0, np.nan_to_num(known.burst_mpa)),
         change_mm=change_mm,
         is_new=is_new,
     )

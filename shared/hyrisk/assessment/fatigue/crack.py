@@ -1,6 +1,7 @@
 """The crack level for one asset: a crack grown through the cycles that it really saw."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -21,6 +22,7 @@ YEAR_S = DAYS_PER_YEAR * DAY_S
 
 def worst_crack(
     asset: Mapping[str, Any],
+    before: Mapping[str, Any],
     sizes: Sequence[Size],
     sized_on: date | None,
     blocks: Sequence[Block],
@@ -28,7 +30,10 @@ def worst_crack(
     choices: Choices,
 ) -> tuple[Size, CrackState]:
     """The crack likeliest to fail, with the greatest probability of any at each time ahead."""
-    states = {size: _crack_state(asset, size, sized_on, blocks, loading, choices) for size in sizes}
+    states = {
+        size: _crack_state(asset, before, size, sized_on, blocks, loading, choices)
+        for size in sizes
+    }
 
     def severity(size: Size) -> tuple[float, float, float]:
         state = states[size]
@@ -51,13 +56,17 @@ def _register_swing(asset: Mapping[str, Any], choices: Choices) -> Cycles:
 
 def _crack_state(
     asset: Mapping[str, Any],
+    before: Mapping[str, Any],
     size_mm: Size,
     sized_on: date | None,
     blocks: Sequence[Block],
     loading: Loading,
     choices: Choices,
 ) -> CrackState:
-    """`asset` is a row of a completed fleet. Without a known load, its own swing is used."""
+    """`asset` is a row of a completed fleet. Without a known load, its own swing is used.
+
+    `before` is the row under which the `blocks` passed. It is the same, but in a what-if.
+    """
     crack = Crack(
         asset["outer_diameter_mm"],
         asset["wall_mm"],
@@ -66,15 +75,17 @@ def _crack_state(
         asset["temperature_c"] + ZERO_C_IN_K,
         choices.threshold_delta_k_mpa_sqrt_m,
     )
-    swing = _register_swing(asset, choices)
 
-    def growth(block: Block) -> Growth:
-        own = crack.growth(block.cycles)
-        return own.or_faster(crack.growth(swing.scaled(block.unseen_s))) if block.unseen_s else own
+    def growth(block: Block, row: Mapping[str, Any]) -> Growth:
+        same_gas = row["h2_fraction"] == crack.h2_fraction
+        grown = crack if same_gas else replace(crack, h2_fraction=row["h2_fraction"])
+        own, swing = grown.growth(block.cycles), _register_swing(row, choices)
+        return own.or_faster(grown.growth(swing.scaled(block.unseen_s))) if block.unseen_s else own
 
-    past = list(map(growth, blocks))
-    per_second = loading.per_second if loading.is_known else swing
-    yearly = growth(Block(per_second.scaled(YEAR_S), YEAR_S * loading.is_too_thin_for(sized_on)))
+    past = [growth(block, before) for block in blocks]
+    per_second = loading.per_second if loading.is_known else _register_swing(asset, choices)
+    a_year = Block(per_second.scaled(YEAR_S), YEAR_S * loading.is_too_thin_for(sized_on))
+    yearly = growth(a_year, asset)
     depth_mm = crack.depth_after(past)
     pressure_mpa = max(asset["max_pressure_mpa"], loading.peak_mpa)
     toughness = asset["toughness_mpa_sqrt_m"] or choices.toughness_mpa_sqrt_m
@@ -102,5 +113,6 @@ def _crack_state(
         assessment_depth_mm=assessment_mm,
         within_diagram=bool(depth_mm < assessment_mm),
         years_ahead=years_ahead.tolist(),
+        depth_ahead_mm=np.maximum(yearly.advance(depth_mm, years_ahead), depth_mm).tolist(),
         pof_ahead=chances.tolist(),
     )

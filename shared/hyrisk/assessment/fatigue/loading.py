@@ -165,7 +165,9 @@ class Loading:
             record.last_event for record in (self.record,) if record
         ]
 
-    def summary(self) -> LoadSummary:
+    def summary(self) -> LoadSummary | None:
+        if not self.record and not self.spectra:
+            return None
         last = self.record.counter.settled if self.record else None
         cycles, _ = self.largest()
         return LoadSummary(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hyrisk.assessment.evidence import Evidence
+from hyrisk.assessment.fatigue.brief import in_brief
 from hyrisk.assessment.fatigue.classing import classify
 from hyrisk.assessment.fatigue.crack import worst_crack
 from hyrisk.assessment.fatigue.history import LoadHistory
@@ -27,44 +28,52 @@ from hyrisk.models.tables import Array, lookup
 
 def assess_fatigue(
     fleet: Columns,
-    loads: Mapping[int, LoadHistory],
+    loads: Mapping[int, LoadHistory | Loading],
     findings: Mapping[int, Findings],
     on: date,
     predictor: Predictor,
     choices: Choices,
+    so_far: Columns | None = None,
 ) -> Columns:
-    """The fields of `Fatigue`, for a completed fleet with its loads and findings by row."""
+    """The fields of `Fatigue`, for a completed fleet with its loads and findings by row.
+
+    In a what-if, `so_far` is the fleet as it has run until now. Cracks have grown under that.
+    """
     count, notes = len(fleet), Notes(len(fleet))
     sizings = {row: last_sizing(Evidence.on(on, found), choices) for row, found in findings.items()}
     sizes = {row: sizing.sizes for row, sizing in sizings.items() if sizing and sizing.sizes}
     loadings = {
-        row: Loading.of(loads.get(row, LoadHistory()), on, choices) for row in {*loads, *sizes}
+        row: load if isinstance(load, Loading) else Loading.of(load, on, choices)
+        for row, load in {**dict.fromkeys(sizes, LoadHistory()), **loads}.items()
     }
     depth_mm, length_mm = choices.screening_crack_depth_mm, choices.screening_crack_length_mm
     # The default crack is a convention, and must fit in a thin wall.
     shrink = np.minimum(MAX_DEPTH_FRACTION * fleet.wall_mm / depth_mm, 1)
     size_mm = np.outer(shrink, [depth_mm, length_mm])
     sized, loaded, swung = np.zeros((3, count), dtype=bool)
-    summaries, cracks = np.full(count, None), np.full(count, None)
+    summaries, briefs, cracks = np.full((3, count), None)
     for row, loading in loadings.items():
         sized[row], loaded[row], sizing = row in sizes, loading.is_known, sizings.get(row)
         notes.add_to(row, "events", *loading.events())
         pressures_mpa = fleet.pressure_mpa[row], fleet.max_pressure_mpa[row]
         notes.add_to(row, "flags", *loading.flags(*pressures_mpa, choices))
-        if loading.record or loading.spectra:
-            summaries[row] = loading.summary()
+        summaries[row] = loading.summary()
         if loading.was_known or sized[row]:
             [asset] = fleet.take(slice(row, row + 1)).rows()
+            [before] = [asset] if so_far is None else so_far.take(slice(row, row + 1)).rows()
             sized_on = sizing.date if sizing else None
             blocks = loading.blocks_since(sized_on)
             unseen_s, is_thin = sum(b.unseen_s for b in blocks), loading.is_too_thin_for(sized_on)
             swung[row] = unseen_s > 0 or is_thin or not loading.is_known
             candidates = sizes.get(row, [Size(*size_mm[row].tolist())])
             size_mm[row], cracks[row] = worst_crack(
-                asset, candidates, sized_on, blocks, loading, choices
+                asset, before, candidates, sized_on, blocks, loading, choices
             )
+            briefs[row] = in_brief(loading, blocks, is_thin)
             _note_crack(asset, cracks[row], sizing, choices, notes, row)
             notes.add_to(row, "assumed", *_assumed_load(loading, unseen_s, is_thin))
+        else:
+            briefs[row] = in_brief(loading, [], False)
     fleet = fleet.replace(crack_depth_mm=size_mm[:, 0], crack_length_mm=size_mm[:, 1])
 
     accelerated = fleet.has_fatigue & (fleet.h2_fraction > 0)
@@ -76,6 +85,7 @@ def assess_fatigue(
         **{name: np.full(count, None) for name in ("faf_probabilities", "faf_out_of_range")},
         delta_k_mpa_sqrt_m=np.full(count, np.nan),
         load=summaries,
+        load_facts=briefs,
         crack=cracks,
     )
     for name, values in vars(classify(fleet, predicted, loadings, predictor, choices)).items():

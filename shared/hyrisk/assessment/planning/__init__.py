@@ -1,0 +1,1 @@
+"""What to do about the risk: the work, remedies, a budget's best use, and what-ifs."""

@@ -1,0 +1,95 @@
+"""All that planning knows of a fleet, whether it comes from files or from published results."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import TypeVar
+
+import numpy as np
+
+from hyrisk.assessment.payloads import cases_of
+from hyrisk.events.corrosion import Survey
+from hyrisk.events.results import Damage, Findings
+from hyrisk.events.risk import Risk, RiskAssessed
+from hyrisk.models.asset import Asset
+from hyrisk.models.columns import Columns
+from hyrisk.models.tables import Array
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Facts:
+    """A row an asset. The register is as its owner gave it, with its blanks."""
+
+    register: Columns
+    damage: Columns
+    cases: Columns
+    risk: Columns
+    findings: Mapping[int, Findings]
+    surveys: Mapping[int, Survey] = field(default_factory=dict)  # Only a what-if needs them.
+
+    @classmethod
+    def of(
+        cls, results: Sequence[RiskAssessed], surveys: Mapping[str, Survey] | None = None
+    ) -> "Facts":
+        rows = {result.asset.id: row for row, result in enumerate(results)}
+        return cls(
+            Columns.of(Asset, [result.asset for result in results]),
+            Columns.of(Damage, [result.damage for result in results]),
+            cases_of(results),
+            Columns.of(Risk, [result.risk for result in results]),
+            {row: result.findings for row, result in enumerate(results) if result.findings},
+            {rows[name]: survey for name, survey in (surveys or {}).items()},
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence["Facts"]) -> "Facts":
+        starts = np.cumsum([0, *map(len, parts)]).tolist()
+        placed = list(zip(starts, parts, strict=False))
+
+        def stacked(tables: list[Columns]) -> Columns:
+            return Columns(**{n: np.concatenate([t[n] for t in tables]) for n in vars(tables[0])})
+
+        return cls(
+            stacked([part.register for part in parts]),
+            stacked([part.damage for part in parts]),
+            stacked([part.cases.replace(owner=part.cases.owner + at) for at, part in placed]),
+            stacked([part.risk for part in parts]),
+            {at + row: found for at, part in placed for row, found in part.findings.items()},
+            {at + row: found for at, part in placed for row, found in part.surveys.items()},
+        )
+
+    def __len__(self) -> int:
+        return len(self.damage)
+
+    @property
+    def on(self) -> date:
+        """While the date turns, some assets are still a day behind."""
+        return self.damage.assessed_on.max().item()
+
+    def take(self, rows: Array) -> "Facts":
+        """`rows` are distinct numbers."""
+        place = np.full(len(self), -1)
+        place[rows] = np.arange(len(rows))
+        cases = self.cases.take(place[self.cases.owner] >= 0)
+
+        def moved(by_row: Mapping[int, T]) -> dict[int, T]:
+            return {int(place[row]): value for row, value in by_row.items() if place[row] >= 0}
+
+        return Facts(
+            self.register.take(rows),
+            self.damage.take(rows),
+            cases.replace(owner=place[cases.owner]),
+            self.risk.take(rows),
+            moved(self.findings),
+            moved(self.surveys),
+        )
+
+
+def with_rows(whole: Columns, rows: Array, part: Columns) -> Columns:
+    """A copy in which the columns of `part` replace those rows."""
+    changed = {name: whole[name].copy() for name in vars(part)}
+    for name, values in changed.items():
+        values[rows] = part[name]
+    return whole.replace(**changed)

@@ -1,0 +1,58 @@
+"""One asset's risk over the years, with and without its plan; and what it is made of now."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+
+from hyrisk.assessment.plan import limits_of
+from hyrisk.assessment.planning.facts import Facts
+from hyrisk.assessment.planning.work import choose, plan_dates
+from hyrisk.assessment.projection import Projection
+from hyrisk.models.asset import MECHANISMS
+from hyrisk.models.choices import Choices
+from hyrisk.models.columns import DAY, Columns
+from hyrisk.models.risk import probability_of_failure
+from hyrisk.models.tables import Array
+
+_POINTS = 40
+
+
+def _risk(facts: Facts, days: Array) -> Array:
+    copies = Facts.joined([facts] * len(days))
+    factors = Projection(copies.damage, copies.cases).on(days)
+    pof, _, _ = probability_of_failure(copies.risk.pof_per_damage_factor, factors)
+    return pof * copies.risk.consequence_m2
+
+
+def outlook(facts: Facts, work_on: Sequence[date], choices: Choices) -> Columns:
+    """`day`, `without` and `with_work`. All digs and repairs count from the first task's day."""
+    chosen, today, end = choose(facts, choices), facts.on, plan_dates(facts, choices)[0]
+    span = (end - np.array(today, DAY)).astype(int)
+    days = np.array(today, DAY) + np.linspace(0, span, _POINTS).astype(int)
+    marks = np.array(work_on, DAY)
+    days = np.unique(np.concatenate([days, marks, marks + 1]))
+    without = with_work = _risk(facts, days)
+    if len(marks):
+        with_work = np.where(days > marks.min(), _risk(chosen.mended, days), without)
+    if chosen.levels.any():
+        inspected = days > chosen.plan.inspection_due[0]
+        with_work = np.where(inspected, _risk(chosen.inspected(choices), days), with_work)
+    return Columns(day=days, without=without, with_work=with_work)
+
+
+def target_risk(facts: Facts, choices: Choices) -> float | None:
+    """The lowest risk at which a target on the totals is reached, if there is one."""
+    limits = limits_of(facts.register, facts.risk, choices)
+    risk = np.fmin(limits.pof, limits.pof_for_risk)[0] * facts.risk.consequence_m2[0]
+    return None if np.isnan(risk) else float(risk)
+
+
+def probability_parts(facts: Facts) -> dict[str, float]:
+    """What each mechanism, the crack and the pits add to the probability. They sum to it."""
+    now = Projection(facts.damage, facts.cases).on(facts.damage.assessed_on)
+    _, by_crack, by_pits = probability_of_failure(facts.risk.pof_per_damage_factor, now)
+    parts = {name: now[name][0] * facts.risk.pof_per_damage_factor[0] for name in MECHANISMS}
+    if facts.damage.local_wall_loss[0]:
+        parts[min(MECHANISMS[:2], key=parts.__getitem__)] = 0
+    return {**parts, "crack": by_crack[0], "pits": by_pits[0]}  # type: ignore[dict-item]

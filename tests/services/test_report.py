@@ -1,0 +1,74 @@
+import base64
+import re
+import zipfile
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import pytest
+from python_calamine import CalamineWorkbook
+
+from hyrisk.exports.words import figure
+
+NAMES = ["<script>", "=1+1", "$\\frac$ & _x"]
+
+
+@pytest.fixture
+def register(tmp_path):
+    path = tmp_path / "register.csv"
+    rows = (f"{name},600,{8 + n},X65,2000-01-01,hydrogen,7\n" for n, name in enumerate(NAMES))
+    path.write_text(
+        "id,outer_diameter_mm,wall_mm,grade,in_service,fluid,pressure_mpa\n" + "".join(rows)
+    )
+    return path
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.addresses, self.texts = set(), [], []
+        self.feed(text)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+        self.addresses += [value for name, value in attrs if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.texts.append(data.strip())
+
+
+def test_the_page_stands_alone_and_keeps_text_as_text(hyrisk, register, tmp_path):
+    assert hyrisk("report", register, "--output", tmp_path / "r.html", "--top", 1).code == 0
+    text = (tmp_path / "r.html").read_text()
+    page = Page(text)
+    assert not page.tags & {"script", "link"}
+    assert not re.search(r"url\(|@import", text)
+    assert {"Ranking", "Plan", "Methods", "Inputs", "Settings", *NAMES} <= {*page.texts}
+    for asset in hyrisk("assess", register, "--format", "json").json["assets"]:
+        assert figure(asset["risk_m2_per_year"]) in page.texts
+        assert {*asset["basis"]["assumed"]} <= {*page.texts}
+    assert len(page.addresses) == 2
+    for address in page.addresses:
+        plot = base64.b64decode(address.removeprefix("data:image/svg+xml;base64,"))
+        assert ElementTree.fromstring(plot).tag.endswith("svg")
+
+
+def test_the_workbook_has_no_formula(hyrisk, register, tmp_path):
+    path = tmp_path / "r.xlsx"
+    assert hyrisk("report", register, "--output", path).code == 0
+    book, assets = CalamineWorkbook.from_path(path), hyrisk("assess", register, "--format", "json")
+    header, *rows = book.get_sheet_by_name("Ranking").to_python()
+    risk = header.index("risk_m2_per_year")
+    assert [(row[0], row[risk]) for row in rows] == [
+        (asset["id"], pytest.approx(asset["risk_m2_per_year"])) for asset in assets.json["assets"]
+    ]
+    assert {"Plan", "Inputs", "Assumptions", "Methods", "Plots"} <= {*book.sheet_names}
+    with zipfile.ZipFile(path) as archive:
+        names = archive.namelist()
+        assert not any(b"<f>" in archive.read(name) for name in names if "worksheets" in name)
+        assert sum(name.endswith(".png") for name in names) == 1 + len(NAMES)
+
+
+@pytest.mark.parametrize("name", ["report.pdf", "missing/report.html"])
+def test_a_file_that_cannot_be_written(hyrisk, register, tmp_path, name):
+    ran = hyrisk("report", register, "--output", tmp_path / name, "--top", 0)
+    assert (ran.code, name in ran.err) == (2, True)
