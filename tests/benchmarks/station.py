@@ -19,6 +19,7 @@ from hyrisk.assessment.station.share import remembered
 from hyrisk.assessment.station.stage import assess_site
 from hyrisk.bus.advance import Snapshot, advance
 from hyrisk.events.risk import RiskAssessed
+from hyrisk.models.releases.gases import one_mixture
 from tests.support.cases import REFERENCE, ROOT
 from tests.support.fleet import event, pipe, register
 from tests.support.load import DECEMBER, samples
@@ -47,6 +48,7 @@ def timed(run, times, afresh=True):
         if afresh:
             remembered.cache_clear()
             spread.cache_clear()
+            one_mixture.cache_clear()
         wall, cpu = time.perf_counter(), time.process_time()
         run()
         taken.append((time.perf_counter() - wall, time.process_time() - cpu))

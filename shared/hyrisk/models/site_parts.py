@@ -80,7 +80,7 @@ class Unit(Record):
     def state(self) -> tuple[Columns, Array, Array]:
         """The gas, the absolute pressure in MPa and the temperature in K, as a row."""
         return (
-            gases.mixture(gases.composition([self.gas])),
+            gases.one_mixture(*self.gas.items()),
             np.array([self.pressure_mpa + ATMOSPHERE_MPA]),
             np.array([self.temperature_c + ZERO_C_IN_K]),
         )

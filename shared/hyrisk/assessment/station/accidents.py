@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from pydantic import ConfigDict
@@ -39,7 +39,7 @@ class Failure:
     hole_mm: float | None = None
     mass_flow_kg_s: float | None = None
 
-    @property
+    @cached_property
     def frequency_per_year(self) -> float:
         return sum(self.by_part.values())
 
@@ -51,7 +51,7 @@ class Accident:
     probability: float  # Once the failure has happened.
     lethality: Lethality
 
-    @property
+    @cached_property
     def frequency_per_year(self) -> float:
         return self.failure.frequency_per_year * self.probability
 

@@ -30,10 +30,10 @@ def basis_of(
         if names := [now.unit.id for now in units if applies(now.unit)]:
             notes.append(text.replace("{}", ", ".join(names)))
 
-    usual = vars(Rules.of(Method(), default_choices()))
-    for name, value in vars(rules).items():
-        if name in Method.model_fields:
-            (assumed if value == usual[name] else overrides).append(f"{name}: {value}".lower())
+    usual = vars(default_choices()) | {"flash_fire": True, "rupture": True}
+    for name in Method.model_fields:
+        value = getattr(rules, name)
+        (assumed if value == usual[name] else overrides).append(f"{name}: {value}".lower())
     if site.criteria.preset != "none":
         assumed.append(f"criteria: the {site.criteria.preset} preset, from secondary sources")
     note(

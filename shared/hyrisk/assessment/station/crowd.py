@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from hyrisk.models.polygons import line_length_m
 from hyrisk.models.site_parts import Group
 from hyrisk.models.tables import Array
 
@@ -26,8 +27,9 @@ class Crowd:
 
 @lru_cache(maxsize=32)
 def spread(people: tuple[Group, ...], step_m: float) -> Crowd:
-    step_m = max(step_m, np.sqrt(sum(map(_extent_m2, people)) / _MOST_CELLS))
-    step_m = max(step_m, sum(_length_m(_outline(group)) for group in people) / _MOST_CELLS)
+    lengths_m = [_length_m(group) for group in people]
+    area_m2 = sum(g.area_m2 + (g.width_m or 0) * m for g, m in zip(people, lengths_m, strict=True))
+    step_m = max(step_m, (area_m2 / _MOST_CELLS) ** 0.5, sum(lengths_m) / _MOST_CELLS)
     points, counts = [], []
     for group in people:
         if group.area_m:
@@ -49,12 +51,8 @@ def _outline(group: Group) -> Array:
     return np.array(group.road_m or [group.at_m], float)
 
 
-def _length_m(line: Array) -> float:
-    return np.hypot(*np.diff(line, axis=0).T).sum()
-
-
-def _extent_m2(group: Group) -> float:
-    return group.area_m2 or (group.width_m or 0) * _length_m(_outline(group))
+def _length_m(group: Group) -> float:
+    return line_length_m(corners) if (corners := group.area_m or group.road_m) else 0
 
 
 def _middles(length_m: float, step_m: float, least: int = 1) -> Array:

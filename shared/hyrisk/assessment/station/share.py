@@ -22,7 +22,7 @@ _FIRST_M, _GROWTH = 0.1, 0.025
 _RINGS_M = _FIRST_M * np.exp(_GROWTH * np.arange(500))
 _HARMLESS = 1e-9
 _THIN = 1e-6
-_AT_ONCE = 4096
+_AT_ONCE = 2048  # Points, so that the work stays in the processor's cache.
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,10 @@ class Share:
     fn: Array  # The frequency of 1 or more deaths, 2 or more, and so on.
     by_ring: Array | None  # Individual risk, for a unit that leaks in all directions.
     by_person: Array | None  # The same at the crowd's points, for one that leaks in one.
+
+    @cached_property
+    def inventory_kg(self) -> float | None:
+        return self.unit.held_kg()
 
     @cached_property
     def _field(self) -> Array:
@@ -49,8 +53,10 @@ class Share:
     def risk_at(self, points_m: Array) -> Array:
         """A year, for a person who is always there."""
         if self.by_ring is not None:
-            ring = _ring(np.hypot(*(points_m - self.unit.at_m).T))
-            return np.interp(ring, np.arange(len(self.by_ring)), self.by_ring)
+            x, y = (points_m[:, axis] - self.unit.at_m[axis] for axis in (0, 1))
+            ring = np.minimum(_ring(np.sqrt(x * x + y * y)), len(self.by_ring) - 1)
+            low = ring.astype(int)
+            return self.by_ring[low] + (ring - low) * np.diff(self.by_ring, append=0)[low]
         distance_m, angle = _polar(self.unit, points_m)
         ring = np.minimum(_ring(distance_m), len(self._field) - 1)
         return sum(
@@ -131,16 +137,22 @@ def _one_direction(
 ) -> tuple[Array, Array]:
     """Deaths by accident and lot, and the individual risk at each of the crowd's points."""
     distance_m, angle = _polar(unit, crowd.at_m)
+    angle = np.abs(angle)
     deaths, by_person = np.zeros((len(found), lot.max() + 1, 1)), np.zeros(len(lot))
     for row, accident in enumerate(found):
-        reach_m = _RINGS_M[_rings_reached(accident)] if len(lot) > len(_RINGS_M) else np.inf
-        near = np.flatnonzero(distance_m < reach_m)
-        for start in range(0, len(near), _AT_ONCE):
-            rows = near[start : start + _AT_ONCE]
-            killed = accident.lethality(distance_m[rows], np.abs(angle[rows]), _THIN)
+        for rows in _within_reach(accident, distance_m):
+            killed = accident.lethality(distance_m[rows], angle[rows], _THIN)
             deaths[row, :, 0] += np.bincount(lot[rows], killed * crowd.count[rows], deaths.shape[1])
             by_person[rows] += accident.frequency_per_year * killed
     return deaths, by_person
+
+
+def _within_reach(accident: Accident, distance_m: Array) -> list[Array] | list[slice]:
+    """The points to compute, in parts. Where they are few, sorting them out would cost more."""
+    if len(distance_m) <= len(_RINGS_M):
+        return [slice(None)]
+    near = np.flatnonzero(distance_m < _RINGS_M[_rings_reached(accident)])
+    return [near[start : start + _AT_ONCE] for start in range(0, len(near), _AT_ONCE)]
 
 
 def _rings_reached(accident: Accident) -> int:
@@ -150,7 +162,9 @@ def _rings_reached(accident: Accident) -> int:
 
 
 def _footprint(accident: Accident) -> Array:
-    return accident.lethality(_RINGS_M[: _rings_reached(accident), None], _ANGLES, _SECTOR)
+    rings_m, step = _RINGS_M[: _rings_reached(accident), None], _AT_ONCE // len(_ANGLES)
+    parts = (rings_m[start : start + step] for start in range(0, len(rings_m), step))
+    return np.vstack([accident.lethality(part, _ANGLES, _SECTOR) for part in parts])
 
 
 def _polar(unit: Unit, points_m: Array) -> tuple[Array, Array]:

@@ -91,7 +91,7 @@ def _with_frequencies(unit: Unit, site: Site) -> Unit:
 
 def _unit(now: Followed, share: Share, factor: float, site_pll: float) -> UnitRisk:
     by_part: dict[str, float] = defaultdict(float)
-    for accident, pll in zip(share.accidents, factor * share.pll_per_year, strict=True):
+    for accident, pll in zip(share.accidents, (factor * share.pll_per_year).tolist(), strict=True):
         for part, frequency in accident.failure.by_part.items():
             by_part[part] += pll * frequency / accident.failure.frequency_per_year
     pll = factor * share.pll_per_year.sum()
@@ -102,7 +102,7 @@ def _unit(now: Followed, share: Share, factor: float, site_pll: float) -> UnitRi
         pressure_mpa=now.unit.pressure_mpa,
         pressure_source=now.source,
         damage_factor=now.damage_factor,
-        inventory_kg=now.unit.held_kg(),
+        inventory_kg=share.inventory_kg,
         pll_per_year=pll,
         share=min(pll / site_pll, 1) if site_pll else 0,
         pll_by_part=dict(sorted(by_part.items(), key=lambda item: -item[1])),
@@ -111,7 +111,7 @@ def _unit(now: Followed, share: Share, factor: float, site_pll: float) -> UnitRi
 
 def _modes(share: Share, factor: float) -> Iterator[FailureMode]:
     effects: dict[str, dict[str, float]] = defaultdict(dict)
-    for accident, pll in zip(share.accidents, factor * share.pll_per_year, strict=True):
+    for accident, pll in zip(share.accidents, (factor * share.pll_per_year).tolist(), strict=True):
         effects[accident.failure.name][accident.effect] = pll
     for name, failure in {each.failure.name: each.failure for each in share.accidents}.items():
         yield FailureMode(

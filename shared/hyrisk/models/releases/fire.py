@@ -1,6 +1,7 @@
 """A jet fire: its length, its bend and the heat that it radiates."""
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
 from hyrisk.models.columns import Columns
 from hyrisk.models.releases.gases import AIR_K, AIR_KG_M3, GRAVITY, HUMIDITY
@@ -10,16 +11,29 @@ _PIECES = 20
 _ALONG = (np.arange(_PIECES) + 0.5) / _PIECES
 _WEIGHTS = np.minimum(_ALONG / 0.75, (1 - _ALONG) / 0.25)  # Hankinson and Lowesmith 2012.
 _WEIGHTS /= _WEIGHTS.sum()
-_WATER = np.log10(HUMIDITY * np.exp(20.386 - 5132 / AIR_K) * 288.651 / AIR_K)
-_CARBON = np.log10(273 / AIR_K)
 _NEAREST_M2 = 1e-8
 
 
+def _wayne() -> Array:
+    """The transmissivity of Wayne (1991), as a quadratic in the logarithm of distance squared."""
+    decades = Polynomial([0, 0.5 / np.log(10)])
+    water = decades + np.log10(HUMIDITY * np.exp(20.386 - 5132 / AIR_K) * 288.651 / AIR_K)
+    carbon = decades + np.log10(273 / AIR_K)
+    fit = 1.006 - 0.01171 * water - 0.02368 * water**2 - 0.03188 * carbon + 0.001164 * carbon**2
+    return fit.coef
+
+
+_CONSTANT, _LINEAR, _SQUARE = _wayne()
+
+
 def transmissivity(distance_m2: Array) -> Array:
-    """Of the air, by Wayne (1991), from the square of the distance."""
-    decades = 0.5 * np.log10(distance_m2)
-    a, b = decades + _WATER, decades + _CARBON
-    return np.clip(1.006 - a * (0.01171 + 0.02368 * a) - b * (0.03188 - 0.001164 * b), 0, None)
+    """Of the air. Most of a site's time goes here, so the work is done in place."""
+    log = np.log(distance_m2)
+    passed = log * _SQUARE
+    passed += _LINEAR
+    passed *= log
+    passed += _CONSTANT
+    return np.maximum(passed, 0, out=passed)
 
 
 def jet_flame(jet: Columns) -> Columns:

@@ -10,7 +10,8 @@ from hyrisk.models.columns import Columns
 from hyrisk.models.releases.gases import AIR_KG_M3, AIR_PA
 from hyrisk.models.tables import Array
 
-TABLE_FILE = files("hyrisk.models") / "data" / "real_gas.csv"
+_CORNERS = np.array(list(product((0, 1), repeat=3)))[..., None]
+_TABLE_FILE = files("hyrisk.models") / "data" / "real_gas.csv"
 
 
 def ideal_throat(
@@ -65,20 +66,23 @@ def _real_gas(gas: Columns, pressure_mpa: Array, temperature_k: Array) -> Array:
 
 @cache
 def _table() -> tuple[list[Array], Array]:
-    rows = np.loadtxt(TABLE_FILE.read_text(encoding="utf-8").splitlines(), delimiter=",")
+    rows = np.loadtxt(_TABLE_FILE.read_text(encoding="utf-8").splitlines(), delimiter=",")
     axes = [np.unique(values) for values in rows.T[:3]]
     return axes, np.log(rows[:, 3:]).reshape(*map(len, axes), 4)
 
 
 def _interpolate(*point: Array) -> Array:
     axes, values = _table()
-    sides = []
-    for nodes, given in zip(axes, point, strict=True):
-        place = np.interp(given, nodes, np.arange(len(nodes)))
-        low = np.minimum(place.astype(int), len(nodes) - 2)
-        sides.append(((low, low + 1 - place), (low + 1, place - low)))
-    corners = (values[i, j, k].T * (u * v * w) for (i, u), (j, v), (k, w) in product(*sides))
-    return np.exp(sum(corners))
+    place = np.array(
+        [
+            np.interp(given, nodes, range(len(nodes)))
+            for nodes, given in zip(axes, point, strict=True)
+        ]
+    )
+    low = np.minimum(place.astype(int), np.array(values.shape[:3])[:, None] - 2)
+    corners = low + _CORNERS
+    weights = (1 - np.abs(corners - place)).prod(axis=1)
+    return np.exp((values[*corners.swapaxes(0, 1)] * weights[..., None]).sum(axis=0).T)
 
 
 def _peng_robinson(critical: Array, pressure_mpa: Array, temperature_k: Array) -> Array:

@@ -1,6 +1,7 @@
 """The properties of a gas mixture, and the range in which the release models hold."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -28,6 +29,7 @@ _BURNS_AS = np.array(
 )
 _BY_HEAT = ("flame_k", "flame_kg_m3", "absorption_per_m")
 _BY_MOLES = ("bend", "decay", "lift", "cloud", "centre")
+_OF_FLAME, _OF_JET = (np.column_stack([_FUEL[n] for n in names]) for names in (_BY_HEAT, _BY_MOLES))
 
 
 def _sum(shares: Array, values: Array) -> Array:
@@ -84,9 +86,15 @@ def mixture(shares: Array) -> Columns:
         ufl=np.minimum(1 / _sum(fuel, 1 / _FUEL.ufl), 1),
         # A trace of a fuel does not light the rest.
         autoignition_k=np.where(by_moles >= 0.05, _FUEL.autoignition_k, np.inf).min(axis=1),
-        **{name: _sum(by_heat, _FUEL[name]) for name in _BY_HEAT},
-        **{name: _sum(by_moles, _FUEL[name]) for name in _BY_MOLES},
+        **dict(zip(_BY_HEAT, _sum(by_heat, _OF_FLAME).T, strict=True)),
+        **dict(zip(_BY_MOLES, _sum(by_moles, _OF_JET).T, strict=True)),
     )
+
+
+@lru_cache(maxsize=256)
+def one_mixture(*shares: tuple[str, float]) -> Columns:
+    """From pairs of species and mole fraction. Treat it as read-only."""
+    return mixture(composition([dict(shares)]))
 
 
 def decay_constant(gas: Columns, hydrogen_decay: float) -> Array:

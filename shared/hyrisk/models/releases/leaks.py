@@ -1,5 +1,7 @@
 """How often parts leak, and how often a leak ignites."""
 
+from functools import cache
+
 import numpy as np
 
 from hyrisk.models.columns import Columns
@@ -15,7 +17,12 @@ PARTS = (*_LEAKS["methane"], *_LEAKS["same_as"])
 
 def leak_frequency_per_year(part: str, hydrogen: float, statistic: Statistic) -> Array:
     """For each of `SIZES`, in a gas with this mole fraction of hydrogen."""
-    rows = _LEAKS["methane"] | (_LEAKS["hydrogen"] if hydrogen >= _LEAKS["least_hydrogen"] else {})
+    return _frequencies(part, bool(hydrogen >= _LEAKS["least_hydrogen"]), statistic)
+
+
+@cache
+def _frequencies(part: str, in_hydrogen: bool, statistic: Statistic) -> Array:
+    rows = _LEAKS["methane"] | (_LEAKS["hydrogen"] if in_hydrogen else {})
     mean, deviation = np.array(rows[_LEAKS["same_as"].get(part, part)]).T
     return np.exp(mean + (deviation**2 / 2 if statistic == "mean" else 0))
 
