@@ -141,3 +141,21 @@ def test_a_change_of_conditions_can_do_what_a_barrier_cannot():
     found = risk(measures=measures, **given).mitigation
     assert [step.measure for step in found.measures] == ["far lower"]
     assert risk(unit(pressure_mpa=4), **given).tolerable
+
+
+@pytest.mark.parametrize("direction_deg", [None, 20])
+def test_a_unit_among_the_people_needs_no_fine_grid(direction_deg):
+    small = unit(at_m=(20.3, 1.9), pressure_mpa=2, pipe_mm=4, direction_deg=direction_deg)
+    small["parts"] = {"compressor": 1}
+    coarse, fine = (risk(small, grid={"step_m": step}).people[0] for step in (1, 0.5))
+    assert coarse.pll_per_year == pytest.approx(fine.pll_per_year, rel=0.02)
+    [there] = risk(small, people=[person(20.3, 1.9)]).people
+    assert coarse.individual_risk_per_year == pytest.approx(there.individual_risk_per_year)
+
+
+def test_a_vast_area_gives_what_its_near_part_does():
+    def town(half_m):
+        corners = [(-half_m, -half_m), (half_m, -half_m), (half_m, half_m), (-half_m, half_m)]
+        return risk(people=[{"id": "town", "area_m": corners, "count": half_m**2 / 100}])
+
+    assert town(3000).pll_per_year == pytest.approx(town(100).pll_per_year, rel=0.01)

@@ -14,8 +14,9 @@ from hyrisk.models.site import Method
 from hyrisk.models.site_parts import Unit
 from hyrisk.models.tables import Array
 
+Sector = Array | float
 # From the distance, the angle to the jet (0 to π) and the width of the sector about that angle.
-Lethality = Callable[[Array, Array, float], Array]
+Lethality = Callable[[Array, Array, Sector], Array]
 
 
 class Rules(ReleaseChoices):
@@ -124,14 +125,14 @@ def _ruptures(unit: Unit, rules: Rules) -> Iterator[Accident]:
 
 
 def _jet_fire(
-    flame: Columns, seconds: float, rules: Rules, distance_m: Array, angle: Array, sector: float
+    flame: Columns, seconds: float, rules: Rules, distance_m: Array, angle: Array, sector: Sector
 ) -> Array:
     x, side = distance_m * np.cos(angle), distance_m * np.sin(angle)
     flux = fire.heat_flux_w_m2(flame, x.reshape(1, -1), side.reshape(1, -1)).reshape(x.shape)
     return probits.death_by_heat(flux, seconds, rules.thermal_probit)
 
 
-def _flash_fire(puff: Columns, distance_m: Array, angle: Array, sector: float) -> Array:
+def _flash_fire(puff: Columns, distance_m: Array, angle: Array, sector: Sector) -> Array:
     """All die inside the flammable envelope, and none outside."""
     edge = cloud.envelope_half_angle(puff.length_m, distance_m)
     inside = np.minimum(angle + sector / 2, edge) - np.maximum(angle - sector / 2, -edge)
@@ -139,7 +140,7 @@ def _flash_fire(puff: Columns, distance_m: Array, angle: Array, sector: float) -
 
 
 def _explosion(
-    puff: Columns, rules: Rules, distance_m: Array, angle: Array, sector: float
+    puff: Columns, rules: Rules, distance_m: Array, angle: Array, sector: Sector
 ) -> Array:
     apart_m = np.hypot(distance_m * np.cos(angle) - puff.centre_m, distance_m * np.sin(angle))
     wave = blast.blast_wave(puff.energy_j, apart_m, rules.flame_mach)
@@ -155,7 +156,7 @@ def _rupture(
     rules: Rules,
     distance_m: Array,
     angle: Array,
-    sector: float,
+    sector: Sector,
 ) -> Array:
     killed = np.zeros_like(distance_m)
     if energy_j is not None:

@@ -33,7 +33,7 @@ def risk_map(
         np.linspace(a, b, max(round((b - a) / step_m), 1) + 1)
         for a, b in zip(low, high, strict=True)
     )
-    points = np.column_stack([np.tile(x, len(y)), np.repeat(y, len(x))])
+    points = (x + 1j * y[:, None]).ravel()
     risk = np.sum([factor * share.risk_at(points) for share, factor in scaled], axis=0)
     field = np.log10(np.maximum(risk, levels[-1] / 100)).reshape(len(y), len(x))
     tracer = contour_generator(x, y, field, line_type="Separate")

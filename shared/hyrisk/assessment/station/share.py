@@ -11,8 +11,8 @@ import numpy as np
 from pydantic_core import from_json
 
 from hyrisk.assessment.station.accidents import Accident, Rules, accidents
-from hyrisk.assessment.station.crowd import Crowd, spread
-from hyrisk.models.site_parts import Group, Unit
+from hyrisk.assessment.station.crowd import Crowd, Population, spread
+from hyrisk.models.site_parts import Unit
 from hyrisk.models.tables import Array
 
 DIRECTIONS = 180
@@ -30,6 +30,7 @@ class Share:
     unit: Unit
     accidents: list[Accident]
     pll_per_year: Array  # By accident.
+    pll_by_group: Array
     fn: Array  # The frequency of 1 or more deaths, 2 or more, and so on.
     by_ring: Array | None  # Individual risk, for a unit that leaks in all directions.
     by_person: Array | None  # The same at the crowd's points, for one that leaks in one.
@@ -51,12 +52,9 @@ class Share:
         return self.risk_at(crowd.at_m) if self.by_person is None else self.by_person
 
     def risk_at(self, points_m: Array) -> Array:
-        """A year, for a person who is always there."""
+        """A year, for a person who is always there. Points are x + iy."""
         if self.by_ring is not None:
-            x, y = (points_m[:, axis] - self.unit.at_m[axis] for axis in (0, 1))
-            ring = np.minimum(_ring(np.sqrt(x * x + y * y)), len(self.by_ring) - 1)
-            low = ring.astype(int)
-            return self.by_ring[low] + (ring - low) * np.diff(self.by_ring, append=0)[low]
+            return _on_rings(self.by_ring, _ring(np.abs(points_m - complex(*self.unit.at_m))))
         distance_m, angle = _polar(self.unit, points_m)
         ring = np.minimum(_ring(distance_m), len(self._field) - 1)
         return sum(
@@ -71,28 +69,39 @@ class Share:
         return float(_RINGS_M[np.flatnonzero(worst >= risk_per_year).max(initial=0)] * 1.05)
 
 
-def share_of(unit: Unit, people: tuple[Group, ...], step_m: float, rules: Rules) -> Share:
-    return remembered(unit.model_dump_json(), people, step_m, rules)
+def share_of(unit: Unit, population: Population, rules: Rules) -> Share:
+    return remembered(unit.model_dump_json(), population, rules)
 
 
 @lru_cache(maxsize=1024)
-def remembered(unit_json: str, people: tuple[Group, ...], step_m: float, rules: Rules) -> Share:
-    # Not `Unit.model_validate_json`: a unit that follows an asset may pass the file's bounds.
+def remembered(unit_json: str, population: Population, rules: Rules) -> Share:
+    # Not validated again: a unit that follows an asset may pass the file's bounds.
     unit = Unit.model_construct(**from_json(unit_json))
-    crowd, found = spread(people, step_m), accidents(unit, rules)
-    frequencies = np.array([accident.frequency_per_year for accident in found])
+    found, coarse = accidents(unit, rules), spread(population)
+    crowd = coarse.refined(complex(*unit.at_m), population.step_m)
     # Whoever is present for longer is taken to be there whenever the others are. So the year falls
     # into periods, each with one more lot of people than the last.
-    shares, lot = np.unique(-crowd.present, return_inverse=True)
-    periods = np.diff(shares, append=0)
+    present = np.array([group.present for group in population.people], float)
+    shares = np.unique(-present)
+    periods, lot = -shares - np.append(-shares[1:], 0), np.searchsorted(shares, -present)
+    by_ring = by_person = None
     if unit.direction_deg is None:
-        deaths, by_ring, by_person = *_all_directions(unit, found, crowd, lot), None
+        deaths, risk, by_ring = _all_directions(unit, found, crowd, lot[crowd.group])
     else:
-        deaths, by_person, by_ring = *_one_direction(unit, found, crowd, lot), None
-    deaths = np.cumsum(deaths, axis=1).round(9).clip(0)
+        deaths, risk = _one_direction(unit, found, crowd, lot[crowd.group])
+        by_person = risk[: len(coarse.count)].copy()
+    deaths = np.maximum(np.cumsum(deaths, axis=1).round(9), 0)
+    frequencies = [accident.frequency_per_year for accident in found]
     weights = np.outer(frequencies, periods)[..., None] / deaths.shape[2] + np.zeros_like(deaths)
-    pll = (weights * deaths).sum(axis=(1, 2))
-    return Share(unit, found, pll, _fn(deaths.ravel(), weights.ravel()), by_ring, by_person)
+    return Share(
+        unit,
+        found,
+        pll_per_year=(weights * deaths).sum(axis=(1, 2)),
+        pll_by_group=present * np.bincount(crowd.group, crowd.count * risk),
+        fn=_fn(deaths.ravel(), weights.ravel()),
+        by_ring=by_ring,
+        by_person=by_person,
+    )
 
 
 def _fn(deaths: Array, frequencies: Array) -> Array:
@@ -106,8 +115,8 @@ def _fn(deaths: Array, frequencies: Array) -> Array:
 
 def _all_directions(
     unit: Unit, found: list[Accident], crowd: Crowd, lot: Array
-) -> tuple[Array, Array]:
-    """Deaths by accident, lot and direction, and the individual risk by ring."""
+) -> tuple[Array, Array, Array]:
+    """Deaths by accident, lot and direction, and the individual risk by cell and by ring."""
     tables = [_footprint(accident) for accident in found]
     tables = [np.hstack([table, table[:, -2:0:-1]]) for table in tables]
     by_ring = np.zeros(max(map(len, tables), default=1) + 1)
@@ -129,7 +138,7 @@ def _all_directions(
         for row, spectrum in enumerate(spectra):
             product = (spectrum * people[: len(spectrum)]).sum(axis=0)
             deaths[row, index] = np.fft.irfft(product, DIRECTIONS)
-    return deaths, by_ring
+    return deaths, _on_rings(by_ring, ring), by_ring
 
 
 def _one_direction(
@@ -137,11 +146,11 @@ def _one_direction(
 ) -> tuple[Array, Array]:
     """Deaths by accident and lot, and the individual risk at each of the crowd's points."""
     distance_m, angle = _polar(unit, crowd.at_m)
-    angle = np.abs(angle)
+    angle, sector = np.abs(angle), np.clip(crowd.size_m / distance_m, _THIN, 1)
     deaths, by_person = np.zeros((len(found), lot.max() + 1, 1)), np.zeros(len(lot))
     for row, accident in enumerate(found):
         for rows in _within_reach(accident, distance_m):
-            killed = accident.lethality(distance_m[rows], angle[rows], _THIN)
+            killed = accident.lethality(distance_m[rows], angle[rows], sector[rows])
             deaths[row, :, 0] += np.bincount(lot[rows], killed * crowd.count[rows], deaths.shape[1])
             by_person[rows] += accident.frequency_per_year * killed
     return deaths, by_person
@@ -169,9 +178,15 @@ def _footprint(accident: Accident) -> Array:
 
 def _polar(unit: Unit, points_m: Array) -> tuple[Array, Array]:
     """The distance from the unit, and the angle from its direction, between -π and π."""
-    x, y = (points_m - unit.at_m).T
-    angle = np.arctan2(y, x) - np.radians(unit.direction_deg or 0)
-    return np.maximum(np.hypot(x, y), _FIRST_M), (angle + np.pi) % (2 * np.pi) - np.pi
+    apart = (points_m - complex(*unit.at_m)) * np.exp(-1j * np.radians(unit.direction_deg or 0))
+    distance_m = np.abs(apart)
+    return np.maximum(distance_m, _FIRST_M), np.where(distance_m > _FIRST_M, np.angle(apart), 0)
+
+
+def _on_rings(values: Array, ring: Array) -> Array:
+    ring = np.minimum(ring, len(values) - 1)
+    low = ring.astype(int)
+    return values[low] + (ring - low) * np.diff(values, append=0)[low]
 
 
 def _ring(distance_m: Array) -> Array:

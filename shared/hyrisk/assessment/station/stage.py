@@ -9,7 +9,7 @@ import numpy as np
 from hyrisk.assessment.station.accidents import Rules
 from hyrisk.assessment.station.basis import basis_of
 from hyrisk.assessment.station.contours import risk_map
-from hyrisk.assessment.station.crowd import spread
+from hyrisk.assessment.station.crowd import Population, spread
 from hyrisk.assessment.station.following import AssetCondition, Followed, follow
 from hyrisk.assessment.station.limits import Limits, Total
 from hyrisk.assessment.station.mitigation import mitigate, options_for
@@ -31,8 +31,9 @@ def assess_site(
     """`assets` are those at this site, by id. A unit that is as it was is not computed again."""
     choices, assets = choices or default_choices(), assets or {}
     rules = Rules.of(site.model, choices)
-    limits = Limits(site.criteria.filled(), site.people, spread(site.people, site.grid.step_m))
-    compute = partial(share_of, people=site.people, step_m=site.grid.step_m, rules=rules)
+    population = Population.of(site)
+    limits = Limits(site.criteria.filled(), site.people, spread(population))
+    compute = partial(share_of, population=population, rules=rules)
     units = [
         follow(_with_frequencies(unit, site), assets.get(unit.asset or "")) for unit in site.units
     ]
@@ -76,7 +77,7 @@ def assess_site(
         criteria=limits.criteria,
         units=ranked,
         modes=sorted(modes, key=lambda mode: -mode.pll_per_year),
-        people=list(_people(limits, total)),
+        people=list(_people(limits, total, scaled)),
         map_corners_m=corners,
         contours=contours,
         mitigation=mitigation,
@@ -125,9 +126,10 @@ def _modes(share: Share, factor: float) -> Iterator[FailureMode]:
         )
 
 
-def _people(limits: Limits, total: Total) -> Iterator[GroupRisk]:
-    crowd = limits.crowd
-    lost = np.bincount(crowd.group, crowd.count * crowd.present * total.by_person)
+def _people(
+    limits: Limits, total: Total, scaled: Sequence[tuple[Share, float]]
+) -> Iterator[GroupRisk]:
+    lost = np.sum([factor * share.pll_by_group for share, factor in scaled], axis=0)
     for group, risk, pll in zip(limits.people, limits.worst(total), lost, strict=True):
         yield GroupRisk(
             **vars(group),
