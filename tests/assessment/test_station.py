@@ -55,7 +55,7 @@ def test_all_directions_against_trying_each():
     given = {"people": people, "grid": {"step_m": 4}}
     each = [risk(unit(direction_deg=angle), **given) for angle in np.arange(0.5, 360, 4)]
     found = risk(**given)
-    assert found.pll_per_year == pytest.approx(np.mean([e.pll_per_year for e in each]), rel=0.01)
+    assert found.pll_per_year == pytest.approx(np.mean([e.pll_per_year for e in each]), rel=0.005)
     expected = np.mean([curve(one) for one in each], axis=0)
     assert curve(found)[1:12] == pytest.approx(expected[1:12], rel=0.05)
     assert each[0].pll_per_year > 5 * each[30].pll_per_year  # Towards the homes, and away.
@@ -63,7 +63,7 @@ def test_all_directions_against_trying_each():
 
 def test_a_crowd_that_is_seldom_there_still_dies_together():
     tank = unit(gas="propane", liquid=True, inventory_kg=1000, volume_m3=None, parts={"vessel": 1})
-    crowd = [person(28, 0, count=100, present=0.1), person(0, 28, count=2), person(900, 0)]
+    crowd = [person(27, 0, count=100, present=0.1), person(0, 27, count=2), person(900, 0)]
     found = risk(tank, people=crowd)  # The fireball's radius is 29 m.
     assert curve(found)[[1, 2, 3, 102, 103]] == pytest.approx(
         [5e-7, 5e-7, 5e-8, 5e-8, 0], abs=1e-12

@@ -49,6 +49,8 @@ def test_a_higher_pressure_makes_the_site_intolerable_across_a_restart(hyrisk, t
         system.child("station-qra").kill()
         system.post(readings)
         found = station()
+        alerts = system.http.get("/api/v1/alerts").json()["alerts"]
+    assert ["individual risk" in a["message"] for a in alerts if a["subject"] == "yard"] == [True]
     assert (found["tolerable"], found["changed_by"]) == (False, readings.id)
     options = "--register", register, "--events", events, "--on", DAY, "--format", "json"
     offline = hyrisk("station", site, *options).json

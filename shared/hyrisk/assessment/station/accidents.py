@@ -165,5 +165,7 @@ def _rupture(
     if ball is not None:
         flux = rupture.fireball_flux_w_m2(ball.power_w, distance_m)
         burnt = probits.death_by_heat(flux, ball.seconds, rules.thermal_probit)
-        killed += (1 - killed) * np.where(distance_m <= ball.radius_m, 1, burnt)
+        # A cell is about as deep as it is wide, and the fireball's edge may run through it.
+        inside = np.clip(np.log(ball.radius_m / distance_m) / sector + 0.5, 0, 1)
+        killed += (1 - killed) * (inside + (1 - inside) * burnt)
     return killed + np.zeros_like(angle)
