@@ -14,6 +14,7 @@ from hyrisk.events.fatigue import CrackState
 from hyrisk.events.people import BunkeringAssessed, Condition
 from hyrisk.events.results import AssetRegistered
 from hyrisk.events.stations import StationAssessed
+from hyrisk.models.load import PressureSamples
 from hyrisk.settings import Settings
 from hyrisk.settings.alerts import Rules
 from hyrisk_services.alerting.service import build
@@ -112,6 +113,12 @@ def test_a_spike_counts_however_the_samples_are_batched(room):
 def test_late_blank_and_impossible_readings_are_no_all_clear(room):
     room.read(12)
     assert room.read(5, age_s=60) + room.read(None) + room.read(-9999) == []
+
+
+def test_a_restarted_record_replaces_readings_in_the_wrong_unit(room):
+    room.read(70)
+    mended = PressureSamples(time=[START - timedelta(1)], pressure_mpa=[7], restart=True)
+    assert room.take(event(mended)) == ["overpressure resolved"]
 
 
 def test_a_reading_from_the_future_does_not_blind_the_rule(room):

@@ -65,7 +65,8 @@ class Reading(BaseModel):
         cls, samples: PressureSamples, before: "Reading | None", now_s: float, prompt_s: float
     ) -> "Reading | None":
         """Late samples are history. A clock that runs ahead must not make later ones look late."""
-        (lowest, highest), known_s = POSSIBLE_MPA, before.last_s if before else float("-inf")
+        lowest, highest = POSSIBLE_MPA
+        known_s = before.last_s if before and not samples.restart else float("-inf")
         good = [
             (value, min(time.timestamp(), now_s))
             for time, value in zip(samples.time, samples.pressure_mpa, strict=True)

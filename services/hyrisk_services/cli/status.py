@@ -46,6 +46,8 @@ def status(
             print_ranking(page["assets"], page["total"])
         else:
             print("No assets yet. Send some with `hyrisk send register FILE`.")
+        if count := gateway.request("GET", "alerts", limit=1)["total"]:
+            print(f"Open alerts: {count:,}. See `hyrisk alerts`.")
         _print_notices(health)
 
 
