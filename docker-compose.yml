@@ -89,8 +89,6 @@ services:
     <<: *hyrisk
     command: [feed, open-meteo]
     profiles: [open-meteo]
-    healthcheck:
-      disable: true
 
   redis:
     <<: *container

@@ -3,8 +3,9 @@
 route:
   receiver: office
   group_by: [alertname]
+  # Keep these waits under HyRisk's hold_s, 60 s, so that a brief alert is told too.
   group_wait: 30s
-  group_interval: 5m
+  group_interval: 45s
   repeat_interval: 24h
   routes:
     - matchers: [severity="critical"]

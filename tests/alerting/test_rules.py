@@ -166,7 +166,7 @@ def test_crack_life_has_a_band_and_a_fit_under_way_holds_a_surprise(room):
     told = [room.take(plan(crack=crack)) for crack in cracks]
     assert told == [[], ["short_crack_life firing"], [], ["short_crack_life resolved"]]
     states = ((True, False), (False, True), (False, False))
-    fits = [Corrosion.model_construct(surprise=s, fitting=f) for s, f in states]
+    fits = [Corrosion.model_construct(surprise=s, fitting=f, digs=()) for s, f in states]
     told = [room.take(plan(corrosion=fit)) for fit in fits]
     assert told == [["corrosion_surprise firing"], [], ["corrosion_surprise resolved"]]
 

@@ -23,6 +23,7 @@ class PlanFacts(BaseModel):
     target: str | None
     driver: str | None
     immediate_repair: bool
+    repair_from_m: float | None = None
     open_cracks: bool
     crack_life_years: float | None
     surprise: bool | None  # None while a fit is under way.
@@ -37,6 +38,7 @@ class PlanFacts(BaseModel):
             due_since = min(due, (before and (before.due_since or before.due)) or due)
         rank = FAF_CLASSES.index(damage.faf_class) if damage.faf_class else 0
         pits = damage.corrosion
+        urgent = [dig.from_m for dig in (pits.digs if pits else ()) if dig.immediate]
         return cls(
             on=on,
             due=due,
@@ -44,6 +46,7 @@ class PlanFacts(BaseModel):
             target=made.plan.due_target,
             driver=made.plan.driver,
             immediate_repair=damage.immediate_repair,
+            repair_from_m=urgent[0] if urgent else None,
             open_cracks=damage.open_cracks,
             crack_life_years=damage.crack.remaining_life_years if damage.crack else None,
             surprise=None if pits and pits.fitting else bool(pits and pits.surprise),

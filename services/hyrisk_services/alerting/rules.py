@@ -36,9 +36,9 @@ def judge(facts: Facts, rules: Rules, now_s: float) -> Iterator[tuple[str, Verdi
     if bunkering := facts.bunkering:
         is_calm = bunkering.nearest_limit <= rules.bunkering_stop.clear_ratio
         quiet = CLEAR if bunkering.advice == "go" and is_calm else HOLD
-        text = f"Bunkering must wait. {bunkering.reason}"
+        text = f"Bunkering must wait: {bunkering.reason}."
         yield "bunkering_stop", text if bunkering.advice == "wait" else quiet
-        text = f"It is not known whether bunkering may go on. {bunkering.reason}"
+        text = f"It is not known whether bunkering may go on: {bunkering.reason}."
         yield "bunkering_unknown", text if bunkering.advice == "unknown" else CLEAR
     if station := facts.station:
         text = f"The station's risk is not shown to be tolerable. {station.reason}"
@@ -69,7 +69,10 @@ def _of_plan(plan: PlanFacts, rules: Rules) -> Iterator[tuple[str, Verdict]]:
     def unless_near(days: int) -> Quiet:
         return HOLD if plan.due and (plan.due - plan.on).days <= days else CLEAR
 
-    text = "A feature needs immediate repair."
+    place = (
+        "" if plan.repair_from_m is None else f", first in the dig from {plan.repair_from_m:,.0f} m"
+    )
+    text = f"Metal loss needs immediate repair{place}."
     yield "immediate_repair", text if plan.immediate_repair else CLEAR
     text = "An inspection found cracks, and they are still open."
     yield "open_cracks", text if plan.open_cracks else CLEAR

@@ -27,6 +27,8 @@ def check_feeds(settings: "Settings") -> None:
         import_module("hyrisk_services.feeds.mqtt").check(settings.mqtt)
     if settings.folder:
         import_module("hyrisk_services.feeds.folder").check(settings.folder)
+    if settings.open_meteo:
+        import_module("hyrisk_services.feeds.open_meteo_settings").polling_of(settings)
 
 
 def feed(

@@ -28,6 +28,7 @@ class Options(Record):
     unit: str | None = None
     time_zone: str | None = None
     keep_zeros: bool = False
+    place: int | None = None
 
 
 def read_file(root: Path, path: Path) -> list[Event[Any]]:

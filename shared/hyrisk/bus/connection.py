@@ -16,6 +16,7 @@ from hyrisk.errors import InputError, UnavailableError
 FORMAT = 1
 # Generous, because a whole register is committed by one script.
 OPTIONS: dict[str, Any] = {"socket_timeout": 60, "socket_connect_timeout": 5, "protocol": 2}
+OPTIONS["max_connections"] = 10_000  # Each receiver of alerts holds one for each partition.
 
 
 @dataclass(frozen=True)

@@ -82,6 +82,7 @@ class Settings(BaseSettings):
         given += [receiver.url for receiver in self.alerts.receivers.values()]
         given += [webhook.secret for webhook in self.alerts.webhooks.values()]
         texts = {secret.get_secret_value() for secret in given if secret}
+        texts.add(str(self.open_meteo.get("api_key") or ""))
         inner = {"".join(found) for text in texts for found in _PASSWORD.findall(text)}
         return texts | inner | set(map(unquote, inner))
 
