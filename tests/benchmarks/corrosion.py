@@ -68,7 +68,7 @@ def line_b():
     three.follow(one)
     five.follow(three)
     fit = fit_growth(survey.matched_pairs(three, 2, CHOICES), CHOICES)
-    rates = estimate_rates(survey.pits(three, CHOICES, True), fit, None, None, CHOICES).pits
+    rates = estimate_rates(survey.pits(three, CHOICES, 2), fit, None, None, CHOICES).pits
     early, late = (e.alignment.pairs.take(~e.alignment.pairs.doubtful) for e in (three, five))
     middle, i, j = np.intersect1d(early.new, late.old, return_indices=True)
     first_mm, third_mm, fifth_mm = (

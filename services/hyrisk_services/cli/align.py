@@ -48,7 +48,7 @@ def align(
     rates = np.full(len(after.features), np.nan)
     if growth:
         rates = estimate_rates(
-            pits(after, choices, True), growth, None, None, choices
+            pits(after, choices, years or 0), growth, None, None, choices
         ).pits.rate_mm_per_year
 
     def sides(olds: Columns, news: Columns) -> Columns:

@@ -89,7 +89,7 @@ def ili(
         warn(f"cracks or other anomalies that are deep enough to need IMMEDIATE repair: {deep}")
 
     note(f"Computing the probabilities of {len(entry.features):,} features")
-    rates = estimate_rates(survey.pits(entry, choices, bool(growth)), growth, None, age, choices)
+    rates = estimate_rates(survey.pits(entry, choices, years or 0), growth, None, age, choices)
     pits, ahead = rates.pits, digs.years_ahead(choices)
     found = digs.outlook(pits, on, ahead, choices)
     features = assess_features(entry.features, choices).replace(
@@ -133,6 +133,8 @@ def ili(
     else:
         _print_worst(rows, top, summary)
         _print_plan(summary, rates.pooled_mm_per_year, top)
+        if previous:
+            print("A pit that plainly grew faster since the earlier run takes its own rate.")
 
 
 def _print_plan(summary: Row, rate_mm_per_year: float, top: int) -> None:

@@ -9,7 +9,8 @@ from pydantic import ValidationError
 
 from hyrisk.assessment.corrosion import survey
 from hyrisk.assessment.corrosion.ledger import Entry
-from hyrisk.assessment.corrosion.run import Run
+from hyrisk.assessment.corrosion.rates import bias_flags
+from hyrisk.assessment.corrosion.run import UNSOUND, Run
 from hyrisk.assessment.pig_run import fill_features
 from hyrisk.errors import InputError, describe, warn
 from hyrisk.events.corrosion import GrowthFit
@@ -71,7 +72,7 @@ def compare(old: Entry, new: Entry, years: float | None, choices: Choices) -> Gr
     note("Aligning the runs")
     new.follow(old)
     if new.alignment and not new.alignment.is_sound:
-        warn("under half of the welds pair, so the features are not compared. Is it one line?")
+        warn(UNSOUND)
     if years is None:
         return None
     if not (pairs := survey.matched_pairs(new, years, choices)):
@@ -84,6 +85,8 @@ def compare(old: Entry, new: Entry, years: float | None, choices: Choices) -> Gr
     if isinstance(fit := fit_growth(pairs, choices), str):
         warn(f"the fit of the growth failed: {fit}")
         return None
+    for text in bias_flags(pairs, fit):
+        warn(text)
     return fit
 
 

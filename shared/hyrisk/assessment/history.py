@@ -130,10 +130,14 @@ class _Runs:
             run_by_hand = PigRun(date=first.date, effectiveness="E", features=features)
             sent = make_event(run_by_hand, None, "hyrisk", _NO_TIME, id=name)
             self.add([sent], by_hand=True)
+            self.entries[name].features.dug_on[:] = [record.date for _, record in digs]
             later = [(n, r) for n, r in ditch if isinstance(r, Repair) and r.date >= first.date]
             used = {repair for repair, record in later if self.entries[name].repair(record)}
             idle = [repair for repair in idle if repair not in used]
-        flags = [f"The repair {name} covers no listed feature. Check its place." for name in idle]
+        flags = [
+            f"The repair {name} covers no listed feature. Check its place and length."
+            for name in idle
+        ]
         if unplaced and counted:
             flags.append(
                 f"Excavated features that no run lists, counted as their own: {len(unplaced)}."

@@ -15,7 +15,7 @@ from hyrisk.models.tables import Array
 
 _ROUNDING = 1e-9  # So that 8 mm of a 10 mm wall is not past 80%.
 _MISMATCH = 0.1  # A listing whose pipe differs from the register's by more is flagged.
-_UNBOUNDED_LENGTH_MM = 1e6
+UNBOUNDED_LENGTH_MM = 1e6
 
 
 def fill_features(features: Columns, **values: float | None) -> Columns:
@@ -65,7 +65,7 @@ def _pipe(fleet: Columns, row: int) -> dict[str, float]:
 def features_of(run: PigRun, fleet: Columns, row: int) -> Columns:
     """A run's features, filled from a row of a completed fleet, at its highest pressure."""
     f = fill_features(
-        Columns.of(Feature, run.features), length_mm=_UNBOUNDED_LENGTH_MM, **_pipe(fleet, row)
+        Columns.of(Feature, run.features), length_mm=UNBOUNDED_LENGTH_MM, **_pipe(fleet, row)
     )
     highest_mpa = np.full(len(f), fleet.max_pressure_mpa[row])
     return f.replace(

@@ -136,9 +136,12 @@ class Pits(Record):
     burst_mpa: Floats  # At the listed depth. 0 for one that is immediate by its depth alone.
     # Since the run before. For a feature that is new, the least that it can have grown.
     change_mm: tuple[float | None, ...]
+    change_sd_mm: Floats  # By the two tools' scatter.
+    change_years: Floats
     is_new: tuple[bool, ...]
     corroding_years: float
     fits: int  # How many of the pairs of runs lead up to these.
+    is_fitted: bool  # Whether the last of those pairs ends in these.
 
 
 class NotAssessed(Record):
@@ -156,6 +159,7 @@ class Survey(Record):
     comparison: Comparison | None
     calibration: Calibration | None
     not_assessed: tuple[NotAssessed, ...]
+    immediate_anomalies: int  # Those that are not metal loss, and so are in no dig.
     flags: tuple[str, ...]
 
 
@@ -177,12 +181,21 @@ class Dig(Record):
     safe_pressure_mpa: float | None
 
 
+class Meanwhile(Record):
+    """The line while digs wait for their dates. The wall is that with only today's done."""
+
+    years_ahead: Floats
+    pof_ahead: Floats
+    equivalent_wall_mm: float
+
+
 class AfterDigs(Record):
     """The line once the joints that are due by the plan date have been repaired."""
 
     digs: int
     pof_ahead: Floats
     equivalent_wall_mm: float | None  # None if no feature is left.
+    meanwhile: Meanwhile | None = None  # None if no dig waits.
 
 
 class Corrosion(Record):
@@ -207,6 +220,7 @@ class Corrosion(Record):
     comparison: Comparison | None
     calibration: Calibration | None
     not_assessed: tuple[NotAssessed, ...]
+    immediate_anomalies: int = 0
     flags: tuple[str, ...]
 
 

@@ -85,4 +85,4 @@ def yearly_probability(failed: Array, failed_a_year_on: Array) -> Array:
 
 def any_of(chances: Array) -> Array:
     """For independent rows."""
-    return -np.expm1(np.log1p(-np.minimum(chances, 1 - 1e-16)).sum(axis=0))
+    return np.abs(np.expm1(np.log1p(-np.minimum(chances, 1 - 1e-16)).sum(axis=0)))

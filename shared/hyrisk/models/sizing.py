@@ -21,7 +21,7 @@ class Sizing(NamedTuple):
 def calibrate(errors: Array, specified_sd: float, bias_sd: float) -> Sizing:
     """From listed less measured depths. A few digs move it little.
 
-    Growth between the run and the dig passes for a tool that reads too shallow, which is cautious.
+    Growth between the run and the dig passes for a tool that reads too shallow.
     """
     count = len(errors)
     if not count:

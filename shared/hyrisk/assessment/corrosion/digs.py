@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from hyrisk.events.corrosion import AfterDigs
+from hyrisk.events.corrosion import AfterDigs, Meanwhile
 from hyrisk.models import b31g
 from hyrisk.models.choices import Choices
 from hyrisk.models.columns import DAY, DAYS_PER_YEAR, Columns
@@ -14,6 +14,8 @@ from hyrisk.models.tables import Array
 
 _CHUNK = 500
 _UNWELDED_JOINT_M = 12
+_MEANWHILE_STEPS = 40
+_BETWEEN_POINTS = 1.1  # Interpolation reads a probability a few percent too low.
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,9 @@ class Joints:
     """Unrepaired pits by joint. A joint is as likely to fail as its worst pit."""
 
     def __init__(self, pits: Columns, found: Outlook) -> None:
-        stretch = np.nan_to_num(pits.distance_m // _UNWELDED_JOINT_M).tolist()
+        alone = np.arange(len(pits)) + 0.5  # A pit with no place shares a joint with no other.
+        placed = ~np.isnan(pits.distance_m)
+        stretch = np.where(placed, pits.distance_m // _UNWELDED_JOINT_M, alone).tolist()
         codes: dict[object, int] = {}
         labels = (name or near for name, near in zip(pits.joint, stretch, strict=True))
         self._joint = np.fromiter((codes.setdefault(label, len(codes)) for label in labels), int)
@@ -86,17 +90,36 @@ class Joints:
         return np.where(immediate, 0, np.where(logs[:, -1] >= target, years, np.inf))
 
     def after_digs(self, choices: Choices) -> AfterDigs:
-        due = self._years_until_due(choices) <= min(choices.plan_years, choices.horizon_years)
-        left = self._pits.take(~due[self._joint])
+        years, end = self._years_until_due(choices), min(choices.plan_years, choices.horizon_years)
+        due = years <= end
+        waits = years * DAYS_PER_YEAR >= 1
+        return AfterDigs(
+            digs=due.sum(),
+            pof_ahead=any_of(self.yearly[~due]).tolist(),
+            equivalent_wall_mm=self._equivalent_wall_mm(~due),
+            meanwhile=self._meanwhile(years, waits, end, choices) if (due & waits).any() else None,
+        )
+
+    def _meanwhile(self, years: Array, waits: Array, end: float, choices: Choices) -> Meanwhile:
+        """A joint counts until the end of the step in which it is dug, at its target at most."""
+        steps = np.linspace(0, end, _MEANWHILE_STEPS + 1)
+        ahead, logs = np.log1p(self._found.years_ahead), np.log(self.yearly[waits])
+        weights = np.array([np.interp(np.log1p(steps), ahead, row) for row in np.eye(len(ahead))])
+        yearly = np.minimum(np.exp(logs @ weights), choices.dig_target_pof_per_year)
+        stands = years[waits, None] > np.append(0, steps[:-1])
+        return Meanwhile(
+            years_ahead=steps.tolist(),
+            pof_ahead=any_of(_BETWEEN_POINTS * yearly * stands).tolist(),
+            equivalent_wall_mm=self._equivalent_wall_mm(waits),
+        )
+
+    def _equivalent_wall_mm(self, joints: Array) -> float | None:
+        left = self._pits.take(joints[self._joint])
         sound_mpa = b31g.barlow_mpa(
             left.smys_mpa + b31g.FLOW_MARGIN_MPA, left.wall_mm, left.outer_diameter_mm
         )
         walls_mm = left.wall_mm * left.burst_mpa / sound_mpa
-        return AfterDigs(
-            digs=due.sum(),
-            pof_ahead=any_of(self.yearly[~due]).tolist(),
-            equivalent_wall_mm=walls_mm[left.burst_mpa.argmin()] if len(left) else None,
-        )
+        return walls_mm[left.burst_mpa.argmin()] if len(left) else None
 
     def digs(self, choices: Choices) -> Columns:
         """The fields of `Dig`, most urgent first, for the joints due within the horizon."""
@@ -113,6 +136,9 @@ class Joints:
         burst_mpa = b31g.modified_burst_mpa(
             *sized, pits.wall_mm, pits.outer_diameter_mm, pits.smys_mpa
         )
+        # Calibration does not lift the limit of a feature that is immediate as listed.
+        listed_mpa = np.where(pits.burst_mpa > 0, pits.burst_mpa, np.nan)
+        burst_mpa = np.where(pits.immediate, np.minimum(burst_mpa, listed_mpa), burst_mpa)
         safe_mpa = np.minimum(burst_mpa / choices.immediate_pressure_ratio, pits.mop_mpa)
         digs = Columns(
             joint=pits.joint[self._order[self._starts]],

@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 
 from hyrisk.assessment.corrosion.run import Alignment, Run, align
+from hyrisk.assessment.pig_run import UNBOUNDED_LENGTH_MM
 from hyrisk.models.choices import Choices
 from hyrisk.models.columns import DAY, Columns
 from hyrisk.models.sizing import Sizing, calibrate
@@ -14,6 +15,8 @@ from hyrisk.models.survey import Anomaly, Excavation, Feature, Repair
 from hyrisk.models.tables import Array
 
 _DIG_REACH_M, _DIG_REACH_DEG = 0.5, 45
+# A dig that finds this much less than is listed, and this far from the feature, is of another one.
+_OTHER_FRACTION, _OTHER_M = 0.25, 0.1
 _POINT_REPAIR_M = 0.05  # A repair with a place and no length covers this much to either side.
 
 
@@ -61,16 +64,26 @@ class Entry:
         """Align with the run before, and keep its repairs: a listing need not show a sleeve."""
         self.previous, self.alignment = previous, align(previous.run, self.run)
         if self.alignment.is_sound:
-            self._cover(self.alignment.carry(previous.sleeves_m), keep=True)
+            sleeves_m = previous.sleeves_m
+            if not len(self.alignment.new_welds):  # Only a match shows that the odometers agree.
+                matched_m = previous.run.positions_m[self.alignment.pairs.old]
+                sleeves_m = sleeves_m[_inside(matched_m, sleeves_m).any(axis=0)]
+            self._cover(self.alignment.carry(sleeves_m), keep=True)
             sure = self.alignment.pairs.take(~self.alignment.pairs.doubtful)
             self.features.repaired[sure.new] |= previous.run.features.repaired[sure.old]
 
-    def _cover(self, spans_m: Array, keep: bool) -> bool:
+    def _cover(self, spans_m: Array, keep: bool, among: Array | bool = True) -> bool:
+        """A repair of a stated length does not cover a longer feature, unless others adjoin it."""
+        self._mended_m = np.concatenate([self._mended_m, spans_m])
+        at_m, listed_mm = self.run.positions_m, self.features.length_mm
+        lengths_m = np.where(listed_mm < UNBOUNDED_LENGTH_MM, listed_mm / 1000, 0)
         covered = np.zeros(len(self.features), dtype=bool)
         for start_m, end_m in spans_m:
-            covered |= (self.run.positions_m >= start_m) & (self.run.positions_m <= end_m)
+            is_point = np.isclose(end_m - start_m, 2 * _POINT_REPAIR_M, rtol=0.02)
+            low_m, high_m = _unbroken(start_m, end_m, self._mended_m)
+            fits = is_point | (lengths_m <= high_m - low_m + _POINT_REPAIR_M)
+            covered |= (at_m >= low_m) & (at_m <= high_m) & fits & among
         self.features.repaired[covered] = True
-        self._mended_m = np.concatenate([self._mended_m, spans_m])
         if keep:
             self.sleeves_m = np.concatenate([self.sleeves_m, spans_m])
         return bool(covered.any()) or any(_within(a, spans_m) for a in self.anomalies)
@@ -81,14 +94,16 @@ class Entry:
 
     def repair(self, record: Repair) -> bool:
         """Whether it covers any feature."""
-        start_m = self._place(record, record.offset_m or 0)
+        start_m, keep = self._place(record, record.offset_m or 0), record.kind != "replacement"
+        # What was found in the ditch after a repair was not mended by it.
+        among = (self.features.dug_on <= np.datetime64(record.date)) | (not self.by_hand)
         whole_joint = record.distance_m is None and record.offset_m is None and not record.length_m
         if whole_joint:
-            own = self.features.joint == record.joint
+            own = (self.features.joint == record.joint) & among
             self.features.repaired[own] = True
             later_m = self.run.joints.distance_m[self.run.joints.distance_m > start_m]
             span = [start_m, later_m[0] - 1e-6 if len(later_m) else start_m]
-            return self._cover(np.array([span]), record.kind != "replacement") or bool(own.any())
+            return self._cover(np.array([span]), keep, among) or bool(own.any())
         if record.end_m is None and record.length_m is None:
             span = [start_m - _POINT_REPAIR_M, start_m + _POINT_REPAIR_M]
         else:
@@ -96,30 +111,53 @@ class Entry:
                 start_m,
                 start_m + (record.length_m or 0) if record.end_m is None else record.end_m,
             ]
-        return self._cover(np.array([span]), record.kind != "replacement")
+        return self._cover(np.array([span]), keep, among)
 
     def dig(self, record: Excavation) -> bool:
         """Give the measurement to the nearest feature that has none of that day, if any."""
         f = self.features
-        apart_m = np.abs(self.run.positions_m - self._place(record, record.offset_m))
+        at_m = self._place(record, record.offset_m)
+        apart_m = np.abs(self.run.positions_m - at_m)
+        depth = np.minimum((record.depth_mm or 0) / f.wall_mm, 1)
+        depth = depth if record.depth_fraction is None else np.full(len(f), record.depth_fraction)
         clock_deg = np.nan if record.clock_deg is None else record.clock_deg
         turned = np.nan_to_num(np.abs((f.clock_deg - clock_deg + 180) % 360 - 180))
         free = np.isnan(f.dug_fraction) | (f.dug_on < np.datetime64(record.date))
+        # Metal loss beside a sleeve, or in new pipe, is not the feature that was repaired.
+        free &= (
+            ~f.repaired | bool(record.repaired) | _inside(np.array([at_m]), self.sleeves_m).any()
+        )
+        size_m = np.where(f.length_mm < UNBOUNDED_LENGTH_MM, f.length_mm / 1000, 0)
+        free &= (f.depth_fraction - depth <= _OTHER_FRACTION) | (apart_m <= _OTHER_M + size_m)
         near = np.flatnonzero((apart_m <= _DIG_REACH_M) & (turned <= _DIG_REACH_DEG) & free)
         if not len(near):
             return False
         row = near[np.argmin(apart_m[near] / _DIG_REACH_M + turned[near] / _DIG_REACH_DEG)]
-        by_wall = min((record.depth_mm or 0) / f.wall_mm[row], 1)
-        f.dug_fraction[row] = by_wall if record.depth_fraction is None else record.depth_fraction
+        f.dug_fraction[row] = depth[row]
         f.dug_on[row], f.length_mm[row] = record.date, record.length_mm or f.length_mm[row]
         if record.repaired:
             f.repaired[row] = True
         return True
 
 
+def _inside(at_m: Array, spans_m: Array) -> Array:
+    """A row a place, and a column a span."""
+    return (spans_m[:, 0] <= at_m[:, None]) & (at_m[:, None] <= spans_m[:, 1])
+
+
+def _unbroken(start_m: float, end_m: float, spans_m: Array) -> tuple[float, float]:
+    """A span together with those that touch it, and those that touch them."""
+    while True:
+        touching = spans_m[(spans_m[:, 0] <= end_m + 1e-6) & (spans_m[:, 1] >= start_m - 1e-6)]
+        low_m, high_m = touching.min(initial=start_m), touching.max(initial=end_m)
+        if not (low_m < start_m or high_m > end_m):
+            return start_m, end_m
+        start_m, end_m = low_m, high_m
+
+
 def _within(anomaly: Anomaly, spans_m: Array) -> bool:
     at_m = np.nan if anomaly.distance_m is None else anomaly.distance_m
-    return bool(((spans_m[:, 0] <= at_m) & (at_m <= spans_m[:, 1])).any())
+    return bool(_inside(np.array([at_m]), spans_m).any())
 
 
 def as_feature(record: Excavation) -> Feature:

@@ -7,6 +7,7 @@ import numpy as np
 
 from hyrisk.assessment.corrosion import survey
 from hyrisk.assessment.corrosion.ledger import Entry
+from hyrisk.assessment.corrosion.run import UNSOUND
 from hyrisk.assessment.evidence import Evidence
 from hyrisk.events.corrosion import DepthPrior, FitInput, NotAssessed, Pits, Survey
 from hyrisk.events.envelope import digest
@@ -35,12 +36,13 @@ def survey_of(
     pairs = {name: matched for name, matched in found.items() if matched}
     in_service = fleet.in_service[row].item()
     sampled = trusted or [entry for entry in counted if entry.by_hand]
-    depths = list(filter(None, (survey.depths(e, in_service, choices) for e in sampled)))
+    each = (survey.depths(e, in_service, choices, e.date == sampled[-1].date) for e in sampled)
+    depths = list(filter(None, each))
     # One inspection cannot show how growth slows, unless a borrowed prior already knows.
     depths = depths if prior or len({seen.age_years for seen in depths}) > 1 else []
 
     def pits_of(runs: Sequence[Entry]) -> Pits:
-        parts = [survey.pits(entry, choices, entry.event in pairs) for entry in runs]
+        parts = [survey.pits(entry, choices, survey.years_since_previous(entry)) for entry in runs]
         pits = survey.joined(parts)
         columns = pits.take(~pits.repaired)
         first_day = np.array(runs[0].date, DAY)
@@ -50,6 +52,7 @@ def survey_of(
             **{name: plain(values) for name, values in vars(columns).items() if name != "repaired"},
             corroding_years=max(age_years - protected_years, age_years / 2),
             fits=sum(entries[name].date <= runs[-1].date for name in pairs),
+            is_fitted=any(entry.event in pairs for entry in runs),
         )
 
     latest = [entries[run.event] for run in standing]
@@ -58,11 +61,7 @@ def survey_of(
     ]
     worst = max(standing, key=lambda run: (run.immediate_features, -run.equivalent_wall_mm))
     anomalies = [anomaly for entry in latest for anomaly in entry.open_anomalies()]
-    flags = [
-        "Under half of the last two runs' welds pair, so their features are not compared."
-        for entry in latest
-        if entry.alignment and not entry.alignment.is_sound
-    ]
+    flags = [UNSOUND for entry in latest if entry.alignment and not entry.alignment.is_sound]
     fit = FitInput(
         pairs=[*pairs.values()], depths=depths, prior=prior, settings=digest(choices.fingerprint)
     )
@@ -82,5 +81,9 @@ def survey_of(
             NotAssessed(**anomaly.model_dump(include=set(NotAssessed.model_fields)))
             for anomaly in anomalies[:_MOST_NOT_ASSESSED]
         ],
+        immediate_anomalies=sum(
+            (anomaly.depth_fraction or 0) > choices.immediate_depth_fraction
+            for anomaly in anomalies
+        ),
         flags=flags,
     )

@@ -5,10 +5,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import log_ndtr
 
-from hyrisk.events.corrosion import DepthFit, GrowthFit
+from hyrisk.events.corrosion import DepthFit, GrowthFit, Pairs
 from hyrisk.models.choices import Choices
 from hyrisk.models.columns import Columns
 from hyrisk.models.tables import Array
+
+# By so many deviations of the noise a change must pass what its rate explains, to overrule it.
+_STANDS_OUT_OF_POOL, _STANDS_OUT_ALONE = 3, 2
 
 
 class Rates(NamedTuple):
@@ -30,7 +33,50 @@ def own_growth_mm(change_mm: Array, fit: GrowthFit) -> tuple[Array, Array]:
     return scale_mm * (near + mills), scale_mm * np.sqrt(1 - mills * (near + mills))
 
 
+def bias_flags(pairs: Pairs, fit: GrowthFit) -> list[str]:
+    """The fit takes such a bias out of the growth, but nothing takes it out of the depths."""
+    text = (
+        f"The latest run reads {-fit.bias_mm:.2f} mm shallower than the one before. If its tool is "
+        "at fault, the pits are deeper than they are taken to be. Check it by digs."
+    )
+    return [text] if fit.bias_mm < -2 * pairs.bias_sd_mm else []
+
+
 def estimate_rates(
+    pits: Columns,
+    growth: GrowthFit | None,
+    depth: DepthFit | None,
+    corroding_years: float | None,
+    choices: Choices,
+    is_fitted: bool = True,
+) -> Rates:
+    """`is_fitted` is false if `growth` is from earlier runs, and says nothing of these changes.
+
+    A pit that has plainly outgrown its estimate takes its own measured rate.
+    """
+    change_mm, noise_mm, margin = pits.change_mm, pits.change_sd_mm, _STANDS_OUT_ALONE
+    if growth and is_fitted:
+        change_mm, margin = change_mm - growth.bias_mm, _STANDS_OUT_OF_POOL
+        noise_mm = np.full(len(pits), growth.noise_mm)
+    pooled = pits if is_fitted else pits.replace(change_mm=np.full(len(pits), np.nan))
+    rates = _estimate(pooled, growth, depth, corroding_years, choices)
+    mean, sd = rates.pits.rate_mm_per_year, rates.pits.rate_sd_mm_per_year
+    if growth and depth and not is_fitted:  # The depth model has seen the latest run.
+        other = _estimate(pits, None, depth, None, choices)
+        faster = other.pits.rate_mm_per_year > mean
+        mean = np.where(faster, other.pits.rate_mm_per_year, mean)
+        sd = np.where(faster, other.pits.rate_sd_mm_per_year, sd)
+        rates = max(rates, other, key=lambda found: found.pooled_mm_per_year)
+    years = np.where(pits.change_years > 0, pits.change_years, np.nan)
+    fast = change_mm - mean * years > margin * noise_mm
+    own = pits.replace(
+        rate_mm_per_year=np.where(fast, change_mm / years, mean),
+        rate_sd_mm_per_year=np.where(fast, np.maximum(noise_mm / years, sd), sd),
+    )
+    return rates._replace(pits=own)
+
+
+def _estimate(
     pits: Columns,
     growth: GrowthFit | None,
     depth: DepthFit | None,

@@ -12,6 +12,11 @@ _NOMINAL_JOINT_M = 12.0
 _MOST_UNLISTED = 2000  # Joints between two listed ones. A larger jump is a change of numbering.
 _UNWELDED_SLACK_M = 0.5
 _LEAST_WELD_SHARE = 0.5
+_LEAST_FEATURE_SHARE, _ENOUGH_FEATURES = 0.2, 10
+UNSOUND = (
+    "Too few welds or features pair, so the two runs are not compared. Are they of one line, and "
+    "in one direction?"
+)
 
 
 @dataclass(frozen=True)
@@ -23,10 +28,8 @@ class Run:
 
     @property
     def has_odometer(self) -> bool:
-        return (
-            not np.isnan(self.features.distance_m).all()
-            or not np.isnan(self.welds.distance_m).all()
-        )
+        distances_m = np.append(self.features.distance_m, self.welds.distance_m)
+        return not len(distances_m) or not np.isnan(distances_m).all()
 
     @cached_property
     def joints(self) -> Columns:
@@ -53,6 +56,7 @@ class Run:
     def joint_names(self) -> Array:
         """Each feature's joint, as listed or else by the weld before it."""
         before = np.searchsorted(self.joints.distance_m, self.positions_m, side="right")
+        before[np.isnan(self.positions_m)] = 0
         names = objects([None, *(f"at {start:.2f} m" for start in self.joints.distance_m)])[before]
         return np.where(is_blank(self.features.joint), names, self.features.joint)
 
@@ -121,7 +125,10 @@ def _carry(positions_m: Array, old_m: Array, new_m: Array) -> Array:
 
 
 def align(old: Run, new: Run) -> Alignment:
-    """If both runs list welds and under half of them pair, no feature is matched."""
+    """If under half of the welds pair, or under a fifth of the features, no feature is matched.
+
+    Joints of one length pair with those of any line, so the welds alone prove little.
+    """
     from hyrisk.models.feature_matching import match_features
     from hyrisk.models.weld_matching import match_welds  # Numba takes a second to load.
 
@@ -137,6 +144,9 @@ def align(old: Run, new: Run) -> Alignment:
         0 if len(i) else _UNWELDED_SLACK_M,
     )
     pairs = pairs.replace(old=rows[0][pairs.old], new=rows[1][pairs.new])
+    fewest = min(map(len, rows))
+    if fewest >= _ENOUGH_FEATURES and len(pairs) < _LEAST_FEATURE_SHARE * fewest:
+        pairs, is_sound = pairs.take(slice(0)), False
     if len(i):
         # Between welds that are not both paired, as in a replaced joint, a match may be chance.
         upstream = np.searchsorted(second.distance_m, new.positions_m[pairs.new], side="right") - 1

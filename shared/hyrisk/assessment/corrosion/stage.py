@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 
 from hyrisk.assessment.corrosion.digs import Joints, outlook, years_ahead
-from hyrisk.assessment.corrosion.rates import Rates, estimate_rates
+from hyrisk.assessment.corrosion.rates import Rates, bias_flags, estimate_rates
 from hyrisk.events.corrosion import Corrosion, Fitted, Pits, Survey
 from hyrisk.events.envelope import record_digest
 from hyrisk.models.choices import Choices
@@ -31,12 +31,10 @@ def _rates(pits: Pits, fitted: Fitted | None, is_current: bool, choices: Choices
     )
     columns = columns.replace(immediate=columns.immediate > 0, is_new=columns.is_new > 0)
     growth = fitted.growth[: pits.fits] if fitted else ()
-    if not (is_current and growth and growth[-1]):  # Another fit says nothing of these changes.
-        columns = columns.replace(change_mm=np.full(len(columns), np.nan))
+    is_fitted = bool(is_current and pits.is_fitted and growth and growth[-1])
     last_good = next(filter(None, reversed(growth)), None)
-    return estimate_rates(
-        columns, last_good, fitted.depth if fitted else None, pits.corroding_years, choices
-    )
+    depth = fitted.depth if fitted else None
+    return estimate_rates(columns, last_good, depth, pits.corroding_years, choices, is_fitted)
 
 
 def assess_corrosion(
@@ -61,6 +59,8 @@ def assess_corrosion(
     flags = [*survey.flags, *(fitted.flags if fitted and not fitting else ())]
     if fitting:
         flags.append("A corrosion fit is under way. Until it ends, the rate is provisional.")
+    elif survey.fit and fitted and survey.pits.is_fitted and (latest := fitted.growth[-1]):
+        flags += bias_flags(survey.fit.pairs[-1], latest)
     if depth and depth.surprise:
         flags.append(
             "The latest depths are far from the forecast. The corrosion or the tool has changed."
@@ -88,5 +88,6 @@ def assess_corrosion(
         comparison=survey.comparison,
         calibration=survey.calibration,
         not_assessed=survey.not_assessed,
+        immediate_anomalies=survey.immediate_anomalies,
         flags=flags,
     )
