@@ -222,3 +222,50 @@ def test_a_class_from_the_register_is_only_a_floor_in_harsher_service():
 def test_the_hydrogen_pressure_limit(changes, flagged):
     [plan] = plans([pipe(**{"grade": "API 5L X60", "h2_fraction": 1} | changes)])
     assert any("6 MPa" in flag for flag in plan["flags"]) == flagged
+
+
+@pytest.mark.parametrize(("count", "hurried"), [(2, False), (30, True)])
+def test_the_targets_hold_while_digs_wait(count, hurried):
+    pits = [
+        {"distance_m": 20 * n, "depth_fraction": 0.35 + 0.002 * n, "length_mm": 30}
+        for n in range(count)
+    ]
+    asset = pipe(climate="arid", pressure_mpa=4)
+    events = [run(DAY, DEEP | {"distance_m": 900}, *pits)]
+    [plan] = plans([asset], events)
+    assert plan["meets_target"]
+    assert bool(plan["digs_by"]) == hurried
+    events += done("line", plan["tasks"])
+    events += [event(Repair(date=dig["dig_by"], distance_m=dig["from_m"])) for dig in plan["digs"]]
+    for day in sorted({dig["dig_by"] for dig in plan["digs"]} - {DAY})[::-4]:
+        assert is_within(assess_all([asset], events, day - timedelta(3))[0])
+
+
+def test_a_deep_crack_is_repaired_beside_the_digs():
+    crack = {"distance_m": 70, "description": "Crack", "depth_fraction": 0.9}
+    [plan] = plans([pipe()], [run(DAY, DEEP, anomalies=[crack])])
+    assert {"dig", "repair"} <= {task["kind"] for task in plan["tasks"]}
+
+
+def test_an_asset_with_no_mechanism_is_not_called_safe():
+    [plan] = plans([pipe(mechanisms=["embrittlement"])])
+    assert "nothing was assessed" in plan["verdict"]
+
+
+def test_what_ifs_past_the_possible():
+    for swing_mpa, flagged in ((7, False), (20, True)):
+        flags = ask(pipe(min_pressure_mpa=5), swing_mpa=swing_mpa)["flags"]
+        assert any("swing is larger" in flag for flag in flags) == flagged
+    tank = pipe(fluid="lpg")
+    assert assess_all([changed(tank, ask(tank, h2_fraction=1)["register"])])
+
+
+def test_an_inspection_for_hydrogen_that_is_yet_to_come():
+    asset = pipe(kind="vessel", h2_fraction=1, hydrogen_since="2029-01-01", wall_mm=14)
+    asset = changed(asset, {"climate": "marine", "target_df": 40})
+    [plan] = plans([asset])
+    assert plan["inspection_due"] < asset.hydrogen_since
+    assert "embrittlement" in {task["mechanism"] for task in plan["tasks"]}
+    assert at_the_end(asset, done("line", plan["tasks"]))["pof_per_year"] == pytest.approx(
+        plan["pof_with"]
+    )

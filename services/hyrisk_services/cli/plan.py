@@ -15,7 +15,7 @@ from hyrisk_services.cli.client import Gateway
 from hyrisk_services.cli.output import Row, figure, note, print_csv, print_json, print_table
 
 _PAGE = 1000
-_DATES = {"assessed_on", "inspection_due", "plan_date", "holds_until", "by", "dig_by"}
+_DATES = {"assessed_on", "inspection_due", "plan_date", "holds_until", "digs_by", "by", "dig_by"}
 
 
 def plan(

@@ -37,6 +37,7 @@ class Work(Record):
     risk_with_m2_per_year: float
     meets_target: bool
     holds_until: dt.date | None  # If it does not: when a target is reached in spite of the work.
+    digs_by: dt.date | None = None  # The line reaches a target then, unless all its digs are done.
     verdict: str
 
 

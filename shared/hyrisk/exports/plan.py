@@ -69,9 +69,12 @@ def calendar(plans: Plans) -> bytes:
         for task in plan["tasks"]:
             key = f"{task['kind']} {task['mechanism']} {bool(task['effectiveness'])}"
             add(plan, key, task["by"], task_title(task), f"{task['technique']}.\n{task['why']}")
-        for dig in plan["digs"]:
-            place = f"joint {dig['joint']}" if dig["joint"] else f"at {dig['from_m']} m"
-            text = f"From {dig['from_m']} m. Deepest: {dig['deepest_fraction']:.0%} of the wall."
+        for number, dig in enumerate(plan["digs"], 1):
+            text = f"Deepest: {dig['deepest_fraction']:.0%} of the wall."
+            place = f"feature {number}, which has no place"
+            if dig["from_m"] is not None:
+                place, text = f"at {dig['from_m']:.2f} m", f"From {dig['from_m']:.2f} m. {text}"
+            place = f"joint {dig['joint']}" if dig["joint"] else place
             add(plan, f"dig {place}", dig["dig_by"], f"dig {place}", text)
         if not plan["meets_target"]:
             day = plan["holds_until"] or plan["inspection_due"] or plan["plan_date"]

@@ -1,5 +1,6 @@
 """The objects that `plan` and `what-if` print and the API serves."""
 
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from hyrisk.assessment.planning.remedies import find_remedies, register_changes
 from hyrisk.assessment.planning.scenario import Operation, reassess
 from hyrisk.assessment.planning.work import plan_work
 from hyrisk.errors import InputError
+from hyrisk.events.corrosion import Corrosion
 from hyrisk.learning.predictor import Predictor
 from hyrisk.models.choices import Choices
 from hyrisk.models.columns import Columns, objects
@@ -57,12 +59,14 @@ def plan_objects(
         inspection_due=plan.inspection_due,
         **vars(work),
         remedies=remedies,
-        digs=objects(
-            [dig.model_dump() for dig in pits.digs[: pits.after_digs.digs]] if pits else []
-            for pits in facts.damage.corrosion.tolist()
-        ),
+        digs=objects(map(_digs, facts.damage.corrosion.tolist(), work.digs_by.tolist())),
         flags=objects(basis["flags"] for basis in facts.damage.basis.tolist()),
     ).rows()
+
+
+def _digs(pits: Corrosion | None, last: date | None) -> list[dict[str, Any]]:
+    due = pits.digs[: pits.after_digs.digs] if pits else ()
+    return [dig.model_dump() | {"dig_by": min(dig.dig_by, last or date.max)} for dig in due]
 
 
 def what_if(

@@ -26,8 +26,11 @@ def with_runs(findings: Findings, changed: Iterable[RunSummary]) -> Findings:
     return findings.model_copy(update={"runs": tuple(new.get(r.event, r) for r in findings.runs)})
 
 
-def repaired(facts: Facts, choices: Choices) -> Facts:
-    """Its `risk` stays that of before, whose consequences still hold."""
+def repaired(facts: Facts, choices: Choices, meanwhile: bool = False) -> Facts:
+    """Its `risk` stays that of before, whose consequences still hold.
+
+    With `meanwhile`, the digs that are due later wait for their dates.
+    """
     d = facts.damage
     rows = np.array(
         [
@@ -46,9 +49,11 @@ def repaired(facts: Facts, choices: Choices) -> Facts:
     for row, found in part.findings.items():
         known = Evidence.on(part.on, found)
         if pits := part.damage.corrosion[row]:
-            corrosion[row] = pits.model_copy(update={"pof_ahead": pits.after_digs.pof_ahead})
+            left = (meanwhile and pits.after_digs.meanwhile) or pits.after_digs
+            curve = left.model_dump(include={"years_ahead", "pof_ahead"})
+            corrosion[row] = pits.model_copy(update=curve)
             if pits.after_digs.digs or part.damage.immediate_repair[row]:
-                wall_mm = min(pits.after_digs.equivalent_wall_mm or np.inf, fleet.wall_mm[row])
+                wall_mm = min(left.equivalent_wall_mm or np.inf, fleet.wall_mm[row])
                 found = with_runs(found, (_dug(run, wall_mm) for run in known.standing_runs))
         mended = [
             ("planned", Inspection(date=part.on, mechanism=name, **_MENDED))

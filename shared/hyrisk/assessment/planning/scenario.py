@@ -74,7 +74,8 @@ def changed_register(
 
     regassed, introduced = new.h2_fraction != old.h2_fraction, old.h2_fraction == 0
     introduced &= regassed
-    fluid = np.where(regassed & (r.fluid != "lpg"), np.array("blend", object), r.fluid)
+    blended = regassed & ((r.fluid != "lpg") | (new.h2_fraction == 1))
+    fluid = np.where(blended, np.array("blend", object), r.fluid)
     masses = [capacity.gas(way.h2_fraction, r.fluid)[0] for way in (old, new)]
     density = masses[1] / masses[0] * (pressure_mpa + ATMOSPHERE_MPA)
     density /= old.pressure_mpa + ATMOSPHERE_MPA
@@ -141,6 +142,9 @@ def reassess(
     notes.add("flags", fleet.has_embrittlement & unlisted, text)
     text = "A swing was asked for, but the recorded load has no cycle to scale."
     notes.add("flags", (old.swing_mpa == 0) & (new.swing_mpa > 0) & ~is_blank(d.load), text)
+    text = "The swing is larger than the highest pressure, so it is taken from that down to 0."
+    peak_mpa = np.fmax(fleet.max_pressure_mpa, [s.peak_mpa if s else 0 for s in fatigue.load])
+    notes.add("flags", new.swing_mpa > peak_mpa * (1 + 1e-9), text)
     damage, cases = assess_damage(fleet, findings, corrosion, fatigue, on, choices, notes)
     return Facts(register, damage, cases, assess_risk(fleet, damage, choices), findings, surveys)
 

@@ -1,7 +1,7 @@
 """The work for each asset: the weakest inspections that hold its targets, its digs and repairs."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -29,6 +29,7 @@ _VERDICTS = (
     "This work holds the targets until the plan date.",
     "This work cannot hold the targets until the plan date. More is needed by the date given.",
     "Inspection cannot meet the target. It needs repair, derating or a smaller consequence.",
+    "No damage mechanism is active, so nothing was assessed. That does not make it safe.",
 )
 
 
@@ -55,6 +56,7 @@ class Chosen:
     levels: Array
     pof: Array
     meets_target: Array
+    digs_by: Array
 
     def inspected(self, choices: Choices) -> Facts:
         due = self.plan.inspection_due
@@ -89,7 +91,36 @@ def choose(facts: Facts, choices: Choices, plan: Columns | None = None) -> Chose
             pofs[best],
             missed[best] == 0,
         )
-    return Chosen(mended, plan, levels, pof, meets)
+    never = np.full(len(facts), np.datetime64("NaT", "D"))
+    return _until_dug(facts, Chosen(mended, plan, levels, pof, meets, never), choices)
+
+
+def _until_dug(facts: Facts, chosen: Chosen, choices: Choices) -> Chosen:
+    """Adds the day by which all digs must be done, for a line that cannot wait for their own dates.
+
+    An inspection is brought forward instead, where that is of use and still holds the targets.
+    """
+    corrosion, digs_by = facts.damage.corrosion, chosen.digs_by.copy()
+    pigged = np.flatnonzero(~is_blank(corrosion))
+    if not len(rows := pigged[[bool(pits.after_digs.meanwhile) for pits in corrosion[pigged]]]):
+        return chosen
+    waiting, levels = repaired(facts.take(rows), choices, meanwhile=True), chosen.levels[rows]
+    due, end = chosen.plan.inspection_due.copy(), plan_dates(waiting, choices)
+    pof, by = chosen.pof.copy(), _plan(waiting, choices).inspection_due
+    if levels.any():
+        days = np.fmin(np.fmin(by, due[rows]), end)
+        then_by = _plan(trial.inspected(waiting, levels, days, choices), choices).inspection_due
+        done = trial.inspected(chosen.mended.take(rows), levels, days, choices)
+        factors = Projection(done.damage, done.cases).on(end)
+        holds = ~targets_reached(factors, limits_of(done.register, done.risk, choices)).any(axis=0)
+        moved = levels.any(axis=1) & (days < due[rows]) & holds & ~(then_by <= due[rows])
+        due[rows[moved]] = days[moved]
+        pof[rows[moved]] = probability_of_failure(done.risk.pof_per_damage_factor, factors)[0][
+            moved
+        ]
+        by = np.where(levels.any(axis=1) & (days == due[rows]), then_by, by)
+    digs_by[rows] = np.where(by <= end, by, digs_by[rows])
+    return replace(chosen, plan=chosen.plan.replace(inspection_due=due), pof=pof, digs_by=digs_by)
 
 
 def plan_work(facts: Facts, plan: Columns, choices: Choices) -> Columns:
@@ -100,6 +131,9 @@ def plan_work(facts: Facts, plan: Columns, choices: Choices) -> Columns:
     holds_until = np.full(len(facts), np.datetime64("NaT", "D"))
     if len(short := np.flatnonzero(~chosen.meets_target)):
         holds_until[short] = _plan(chosen.inspected(choices).take(short), choices).inspection_due
+    # Digs are not hurried for a target that is lost by then in any case.
+    digs_by = np.where(holds_until <= chosen.digs_by, np.datetime64("NaT", "D"), chosen.digs_by)
+    chosen = replace(chosen, digs_by=digs_by)
     helps = holds_until > np.fmin(plan.inspection_due, end)
 
     tasks: list[list[dict[str, Any]]] = [[] for _ in range(len(facts))]
@@ -110,6 +144,7 @@ def plan_work(facts: Facts, plan: Columns, choices: Choices) -> Columns:
     for row, place in np.argwhere(chosen.levels).tolist():
         tasks[row].append(_inspection(chosen, row, place))
     verdict = np.where(chosen.meets_target, [*map(bool, tasks)], 3 - helps)
+    verdict[(verdict == 0) & (d.total == 0) & ~special] = 4
     return Columns(
         plan_date=end,
         tasks=objects(sorted(own, key=lambda task: task["by"]) for own in tasks),
@@ -119,6 +154,7 @@ def plan_work(facts: Facts, plan: Columns, choices: Choices) -> Columns:
         risk_with_m2_per_year=chosen.pof * facts.risk.consequence_m2,
         meets_target=chosen.meets_target,
         holds_until=np.where(helps, holds_until, np.datetime64("NaT", "D")),
+        digs_by=digs_by,
         verdict=np.array(_VERDICTS, dtype=object)[verdict],
     )
 
@@ -135,7 +171,12 @@ def _inspection(chosen: Chosen, row: int, place: int) -> dict[str, Any]:
     when = "is past" if plan.due_reason[row] == "target_exceeded" else "then reaches"
     driver = plan.driver[row].replace("_", " ")
     why = f"{_TARGETS[plan.due_target[row]].capitalize()} {when} its target, driven by {driver}."
-    by = plan.inspection_due[row].item()
+    by, since = (
+        plan.inspection_due[row].item(),
+        chosen.mended.damage.embrittlement_since[row].item(),
+    )
+    if mechanism == "embrittlement" and since > by:
+        by, why = since, f"{why} An inspection from before its hydrogen service earns no credit."
     return _task("inspect", mechanism, by, why, _TECHNIQUES[mechanism][grade]) | {
         "effectiveness": grade
     }
@@ -155,13 +196,14 @@ def _defect_tasks(
     if pits and (count := pits.after_digs.digs):
         now = sum(dig.immediate for dig in pits.digs)
         why = f"Joints due by the plan date: {count:,}" + f", {now:,} at once" * bool(now)
-        # Many joints together can take the line to its target before any one of them is due.
-        sooner = due if due and due != chosen.plan.inspection_due[row].item() else end
-        first = min(pits.digs[0].dig_by, sooner)
-        yield _task("dig", pits.mechanism, first, f"{why}. The dig list gives their dates.")
-    if d.immediate_repair[row] and not (pits and any(dig.immediate for dig in pits.digs)):
+        why += ". The dig list gives their dates."
+        if last := chosen.digs_by[row].item():
+            why += f" All must be done by {last}, when the line could reach its target."
+        yield _task("dig", pits.mechanism, min(pits.digs[0].dig_by, last or end), why)
+    dug = pits and not pits.immediate_anomalies and any(dig.immediate for dig in pits.digs)
+    if d.immediate_repair[row] and not dug:
         why = "The pig run lists an anomaly that needs immediate repair."
-        yield _task("repair", pits.mechanism, today, why)
+        yield _task("repair", pits.mechanism if pits else "external_corrosion", today, why)
     if d.open_cracks[row]:
         mechanism = "embrittlement" if d.embrittlement_floor[row] else "fatigue"
         life = crack and crack.remaining_life_years
