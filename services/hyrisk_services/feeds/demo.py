@@ -23,6 +23,8 @@ from hyrisk.models.tables import Array
 from hyrisk.readers.records import open_records, parse_records
 from hyrisk.readers.register import read_register
 from hyrisk.settings import Settings, load_settings
+from hyrisk_services.feeds import demo_people
+from hyrisk_services.feeds.demo_station import station_event
 
 _EXAMPLES = Path(str(files("hyrisk_services") / "examples"))
 _PIGGED, _CYCLED = "example-line-south", ("example-h2-line", "example-buffer-vessel")
@@ -62,6 +64,7 @@ def story() -> Iterator[list[Event[Any]]]:
     """The fleet and its records, which a restart repeats harmlessly; then pressures for ever."""
     assets = [Asset(**row) for row in read_register(_EXAMPLES / "register.csv").rows()]
     yield [_event(Register(assets=assets))]
+    yield [*demo_people.opening(), *demo_people.weather(), station_event()]
     cycled = [asset for asset in assets if asset.id in _CYCLED]
     hours_s = 3600 * (time.time() // 3600 - np.arange(40 * 24)[::-1])
     yield [_event(_pressures(asset, hours_s), asset.id) for asset in cycled]
@@ -72,7 +75,10 @@ def story() -> Iterator[list[Event[Any]]]:
     ):
         yield [_event(record, name)]
     while True:
-        yield [_event(_pressures(asset, np.array([time.time()])), asset.id) for asset in cycled]
+        now_s = np.array([time.time()])
+        yield [
+            _event(_pressures(asset, now_s), asset.id) for asset in cycled
+        ] + demo_people.weather()
 
 
 async def feed(settings: Settings, url: str) -> None:

@@ -8,16 +8,22 @@ from pydantic import BaseModel
 
 from hyrisk.bus.service import Listed, Outcome, Service
 from hyrisk.events.alerts import Alert, AlertsChanged
+from hyrisk.events.corrosion import Survey, Surveyed
 from hyrisk.events.envelope import TYPES, Event
 from hyrisk.events.people import BunkeringAssessed
 from hyrisk.events.plan import PlanMade
 from hyrisk.events.stations import StationAssessed
+from hyrisk.exports.profile import Profile
+from hyrisk_services.gateway import orders
 
 COLLECTIONS = {payload: kind.collection for payload, kind in TYPES.items() if kind.collection}
 
 
 class Latest(BaseModel):
     event: Event[PlanMade] | None = None
+    past: tuple[orders.Past, ...] = ()
+    survey: Survey | None = None  # For what-ifs. It can be large, so the pages read its profile.
+    profile: Profile | None = None
     member: dict[str, Any] | None = None  # Of a collection, as the API serves it.
     alerts: tuple[Alert, ...] = ()
 
@@ -48,6 +54,8 @@ def _badness(data: Any) -> float | None:
 
 
 def _subjects(event: Event[Any]) -> list[str]:
+    if isinstance(event.data, Surveyed):
+        return [member_key(name, event.key) for name in ("surveys", "profiles")]
     is_alert = isinstance(event.data, AlertsChanged)
     collection = "alerts" if is_alert else COLLECTIONS.get(type(event.data))
     return [member_key(collection, event.key) if collection else event.key]
@@ -58,12 +66,20 @@ def step(
 ) -> Outcome[Latest]:
     outcome: Outcome[Latest] = Outcome()
     for event in events:
-        [key], data = _subjects(event), event.data
+        (key, *others), data = _subjects(event), event.data
+        before = outcome.states.get(key) or states.get(key)
         if isinstance(data, PlanMade):
-            outcome.states[key] = Latest(event=event)
+            past = orders.remembered(before.past if before else (), event)
+            outcome.states[key] = Latest(event=event, past=past)
+            old = orders.scores(before.event.data) if before and before.event else {}
+            changed = orders.scores(data).items() - old.items()
+            outcome.indexed |= {(order, key): score for order, score in sorted(changed)}
             outcome.listed[key] = Listed(data.risk.risk_m2_per_year, data.damage.site)
+        elif isinstance(data, Surveyed):
+            outcome.states[key] = Latest(survey=data.survey)
+            outcome.states[others[0]] = Latest(profile=data.survey and Profile.of(data.survey.pits))
         elif isinstance(data, AlertsChanged):
-            for alert in (outcome.states.get(key) or states.get(key) or Latest()).alerts:
+            for alert in before.alerts if before else ():
                 outcome.indexed[alert_index(alert.rule, alert.state), key] = None
             for alert in data.alerts:
                 outcome.indexed[alert_index(alert.rule, alert.state), key] = alert_score(alert)
@@ -78,5 +94,5 @@ def step(
 
 
 SERVICE = Service(
-    "gateway", (PlanMade, AlertsChanged, *COLLECTIONS), Latest, step, subjects=_subjects
+    "gateway", (PlanMade, Surveyed, AlertsChanged, *COLLECTIONS), Latest, step, subjects=_subjects
 )

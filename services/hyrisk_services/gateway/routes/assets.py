@@ -3,7 +3,7 @@
 from typing import Any
 
 from fastapi import APIRouter, Response
-from fastapi.responses import JSONResponse, RedirectResponse
+from fastapi.responses import JSONResponse
 
 from hyrisk.assessment.outcome import Assessment
 from hyrisk.bus import operations
@@ -13,11 +13,6 @@ from hyrisk_services.gateway.latest import Latest
 
 _SERVICES = service_names()
 routes = APIRouter(tags=["assets"])
-
-
-@routes.get("/", include_in_schema=False)
-async def home() -> Response:
-    return RedirectResponse("/api/v1/assets")
 
 
 def _objects(states: list[Latest]) -> list[dict[str, Any]]:

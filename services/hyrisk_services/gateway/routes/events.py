@@ -23,20 +23,23 @@ async def post_events(view: Results, request: Request) -> dict[str, Any]:
         body += chunk
         if len(body) > MAX_BODY_BYTES:
             raise HTTPException(413, f"a request holds at most {MAX_BODY_BYTES // 2**20} MiB")
-    events = await asyncio.to_thread(_parse, bytes(body))
+    return await accept(view, await asyncio.to_thread(_parse, bytes(body)))
 
-    # The intake has the last word on sites. Checking here too lets the sender hear of a refusal.
+
+async def accept(view: Results, events: list[Event[Any]]) -> dict[str, Any]:
+    unknown = await unknown_assets(view, events)
+    await operations.submit(view.server, events)
+    return {"accepted": len(events), "ids": [e.id for e in events], "unknown_assets": unknown}
+
+
+async def unknown_assets(view: Results, events: list[Event[Any]]) -> list[str]:
+    """The intake has the last word on sites. Checking here lets the sender hear of a refusal."""
     rows = [row for e in events if isinstance(e.data, Register) for row in e.data.assets]
     named = sorted({event.key for event in events if event.key and _is_about_an_asset(event)})
     sites = await view.sites([*(row.id for row in rows), *named])
     for row in rows:
         check_site(row, sites.setdefault(row.id, row.home))
-    await operations.submit(view.server, events)
-    return {
-        "accepted": len(events),
-        "ids": [event.id for event in events],
-        "unknown_assets": [name for name in named if name not in sites],
-    }
+    return [name for name in named if name not in sites]
 
 
 def _is_about_an_asset(event: Event[Any]) -> bool:

@@ -6,7 +6,9 @@ from datetime import date
 import numpy as np
 
 from hyrisk.assessment.plan import limits_of
+from hyrisk.assessment.planning import trial
 from hyrisk.assessment.planning.facts import Facts
+from hyrisk.assessment.planning.repairs import repaired
 from hyrisk.assessment.planning.work import choose, plan_dates
 from hyrisk.assessment.projection import Projection
 from hyrisk.models.asset import MECHANISMS
@@ -26,18 +28,24 @@ def _risk(facts: Facts, days: Array) -> Array:
 
 
 def outlook(facts: Facts, work_on: Sequence[date], choices: Choices) -> Columns:
-    """`day`, `without` and `with_work`. All digs and repairs count from the first task's day."""
-    chosen, today, end = choose(facts, choices), facts.on, plan_dates(facts, choices)[0]
-    span = (end - np.array(today, DAY)).astype(int)
-    days = np.array(today, DAY) + np.linspace(0, span, _POINTS).astype(int)
-    marks = np.array(work_on, DAY)
+    """`day`, `without` and `with_work`. Digs that can wait count from the last one's day."""
+    chosen, end = choose(facts, choices), plan_dates(facts, choices)[0]
+    today, pits = facts.damage.assessed_on[0], facts.damage.corrosion[0]
+    digs = [dig.dig_by for dig in pits.digs[: pits.after_digs.digs]] if pits else []
+    last_dig = np.fmin(np.array(max(digs, default=today), DAY), chosen.digs_by[0])
+    marks = np.array([*work_on, last_dig], DAY)
+    days = today + np.linspace(0, (end - today).astype(int), _POINTS).astype(int)
     days = np.unique(np.concatenate([days, marks, marks + 1]))
     without = with_work = _risk(facts, days)
-    if len(marks):
-        with_work = np.where(days > marks.min(), _risk(chosen.mended, days), without)
-    if chosen.levels.any():
-        inspected = days > chosen.plan.inspection_due[0]
-        with_work = np.where(inspected, _risk(chosen.inspected(choices), days), with_work)
+    due = chosen.plan.inspection_due
+    for since, state in (
+        (today, repaired(facts, choices, meanwhile=True)),
+        (last_dig, chosen.mended),
+    ):
+        with_work = np.where(days > since, _risk(state, days), with_work)
+        if chosen.levels.any():
+            done = trial.inspected(state, chosen.levels, due, choices)
+            with_work = np.where(days > max(since, due[0]), _risk(done, days), with_work)
     return Columns(day=days, without=without, with_work=with_work)
 
 
