@@ -41,11 +41,17 @@ def _pig_run(year: int) -> PigRun:
         np.sort(random.uniform(0, 1500, 60)),
         random.uniform(0.003, 0.022, 60) * (year - 1998),
         random.lognormal(3.8, 0.7, 60),
+        random.normal(180, 55, 60) % 360,
         strict=True,
     )
     features = [
-        Feature(distance_m=round(at, 2), depth_fraction=round(depth, 2), length_mm=round(length))
-        for at, depth, length in pits
+        Feature(
+            distance_m=round(at, 2),
+            depth_fraction=round(depth, 2),
+            length_mm=round(length),
+            clock_deg=round(clock),
+        )
+        for at, depth, length, clock in pits
     ]
     return PigRun(date=date(year, 5, 15), features=features)
 

@@ -32,7 +32,7 @@ def risk_over_time(
         ends = [min([days[0], *(day for day, _ in past)]), days[-1]]
         series.append(Series("Target", ends, [target] * 2, colour=RED, style="dot"))
     if past:
-        then, risks = zip(*past, strict=True)
+        then, risks = zip(*dict(past).items(), strict=True)  # Each day's last.
         series += [
             Series("", then, risks, colour=GREY),
             Series("As assessed", then, risks, "points", GREY, size=6),
@@ -58,7 +58,7 @@ def _cycles(load: LoadFacts) -> Chart:
     labels = [f"{size:.3g} MPa under {peak:.3g} MPa" for size, peak, _ in rows]
     return Chart(
         "Pressure cycles",
-        Axis("Range, MPa", limits=(0, 1.1 * max(ranges, default=1))),
+        Axis("Range, MPa", log=True),
         Axis("Cycles a year", log=True),
         [Series("Group of like cycles", ranges, counts, "points", labels=labels, size=10)],
         "The recent load, which is taken to go on.",

@@ -1,10 +1,10 @@
 """A chart as plain data, drawn by Plotly on the pages and by Matplotlib in reports."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
-from math import log10
+from math import ceil, log10
 from typing import Any, Literal
 
 BLUE, ORANGE, GREY, RED, GREEN = "#1f5f99", "#b85c00", "#6b7480", "#b3261e", "#2b7a4b"
@@ -23,7 +23,7 @@ class Series:
     colour: str = BLUE
     style: str = ""  # One of the dashes or the symbols.
     labels: Sequence[str] = ()  # Of the points, shown on pointing at one.
-    shows_labels: bool = False
+    labels_at: str = ""  # Where they always show, such as "middle left".
     size: float | Sequence[float] = 8
     links: Sequence[str] = ()
 
@@ -64,8 +64,8 @@ def _trace(series: Series) -> dict[str, Any]:
     if series.kind == "points":
         size = series.size if isinstance(series.size, int | float) else [*series.size]
         return trace | {
-            "mode": "markers" + "+text" * series.shows_labels,
-            "textposition": "middle right",
+            "mode": "markers" + "+text" * bool(series.labels_at),
+            "textposition": series.labels_at or "top center",
             "cliponaxis": False,
             "customdata": [*series.links],
             "marker": {"color": series.colour, "symbol": series.style or "circle", "size": size},
@@ -78,13 +78,19 @@ def _trace(series: Series) -> dict[str, Any]:
     return trace | {"mode": "lines", "line": line | {"shape": shape}}
 
 
-def _plotly_axis(axis: Axis | None) -> dict[str, Any]:
+def _plotly_axis(axis: Axis | None, values: Iterable[Any]) -> dict[str, Any]:
     if axis is None:
         return {"visible": False}
-    found = {"title": {"text": axis.title}, "gridcolor": "#e6e9ed", "zeroline": False}
-    found |= {"automargin": True, "exponentformat": "power" if axis.log else "none"}
-    found |= {"type": "log", "minorloglabels": "complete", "nticks": 6} if axis.log else {}
+    found = {"title": {"text": axis.title, "font": {"size": 13}, "standoff": 8}, "automargin": True}
+    found |= {"gridcolor": "#e6e9ed", "zeroline": False, "exponentformat": "none"}
     found |= {"tickvals": [*axis.ticks]} if axis.ticks else {}
+    if axis.log:
+        ends = axis.limits or [value for value in values if value] or [1]
+        decades = log10(max(ends) / min(ends))
+        found |= {"type": "log", "tickformat": "~g", "minorloglabels": "complete"}
+        found |= {"dtick": ceil(decades / 7) if decades > 2.2 else "D2"} if decades > 0.8 else {}
+        if min(ends) < 1e-4:
+            found["tickformat"] = "~e"
     if axis.limits:
         found["range"] = [log10(end) if axis.log else end for end in axis.limits]
     return found
@@ -92,13 +98,14 @@ def _plotly_axis(axis: Axis | None) -> dict[str, Any]:
 
 def for_plotly(chart: Chart) -> dict[str, Any]:
     layout = {
-        "xaxis": _plotly_axis(chart.x),
-        "yaxis": _plotly_axis(chart.y) | ({"scaleanchor": "x"} if chart.is_map else {}),
+        "xaxis": _plotly_axis(chart.x, (x for series in chart.series for x in series.x)),
+        "yaxis": _plotly_axis(chart.y, (y for series in chart.series for y in series.y))
+        | ({"scaleanchor": "x"} if chart.is_map else {}),
         "height": chart.height,
-        "margin": {"l": 10, "r": 16 if chart.x else 190, "t": 10, "b": 10},
+        "margin": {"l": 10 if chart.x else 280, "r": 16 if chart.x else 70, "t": 10, "b": 10},
         "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#1d2733"},
-        "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom", "itemsizing": "constant"},
-        "showlegend": True,
+        "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom"},
+        "showlegend": sum(bool(series.name) for series in chart.series) > 1,
         "hovermode": "closest",
         "uirevision": "kept",  # A reader's zoom outlasts an update.
     }

@@ -52,7 +52,7 @@ def matrix(counts: Mapping[str, int], choices: Choices) -> list[dict[str, Any]]:
     return [
         {
             "category": row + 1,
-            "bound": f"≤ {bounds[row]:.0e}" if row < len(bounds) else f"> {bounds[-1]:.0e}",
+            "bound": f"≤ {bounds[row]:.2e}" if row < len(bounds) else f"> {bounds[-1]:.2e}",
             "cells": [
                 {
                     "name": f"{row + 1}{letter}",

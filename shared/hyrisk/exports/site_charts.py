@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import cycle
 from statistics import fmean
+from textwrap import shorten
 
-from hyrisk.events.people import ProcedureAssessed
+from hyrisk.events.people import NetworkNode, ProcedureAssessed
 from hyrisk.events.stations import StationAssessed
 from hyrisk.exports.charts import BLUE, GREEN, GREY, ORANGE, RED, Axis, Chart, Series
 
@@ -36,12 +37,14 @@ def station_map(station: StationAssessed) -> Chart:
     shapes = [group.area_m or group.road_m or [group.at_m or ()] for group in station.people]
     x, y = ([fmean(point[axis] for point in shape) for shape in shapes] for axis in (0, 1))
     names = [group.id for group in station.people]
-    series.append(Series("People", x, y, "points", GREY, "circle", names, shows_labels=True))
+    series.append(Series("People", x, y, "points", GREY, "circle", names, "top center"))
     x, y = ([unit.at_m[axis] for unit in station.units] for axis in (0, 1))
     names = [f"{unit.id}: {unit.share:.0%} of the loss of life" for unit in station.units]
     series.append(Series("Unit", x, y, "points", _DARK, "square", names))
     caption = "The risk of death for a person who is always there, outdoors."
-    return Chart("Individual risk", Axis("m"), Axis("m"), series, caption, is_map=True, height=440)
+    return Chart(
+        "Individual risk", Axis("x, m"), Axis("y, m"), series, caption, is_map=True, height=440
+    )
 
 
 def fn_curve(station: StationAssessed) -> Chart:
@@ -66,6 +69,12 @@ def fn_curve(station: StationAssessed) -> Chart:
     return Chart("F-N curve", x, y, series, height=440)
 
 
+def _label(node: NetworkNode) -> str:
+    name = shorten(f"{node.id} {node.title or ''}", 34, placeholder="…")
+    name = "Outcome" if node.kind == "outcome" else name
+    return name + ("" if node.success is None else f": {node.success:.5g}") + " "
+
+
 def network(procedure: ProcedureAssessed) -> Chart:
     """From left to right: factors, steps, tasks and the outcome. A node sits amid its parents."""
     parents, nodes = defaultdict(list), {node.id: node for node in procedure.nodes}
@@ -84,7 +93,7 @@ def network(procedure: ProcedureAssessed) -> Chart:
             height[node.id] = wanted
     place = {name: (node.layer, height[name]) for name, node in nodes.items()}
 
-    series = []
+    series, first = [], min(node.layer for node in procedure.nodes)
     for name, strong, dash in (("Strong link", True, "solid"), ("Weak link", False, "dot")):
         edges = [edge for edge in procedure.edges if (edge.strength >= 0.1) == strong]
         lines = ([place[edge.parent], place[edge.child]] for edge in edges)
@@ -97,7 +106,8 @@ def network(procedure: ProcedureAssessed) -> Chart:
     ):
         if own := [node for node in procedure.nodes if node.kind == kind]:
             x, y = zip(*(place[node.id] for node in own), strict=True)
-            labels = [n.id + ("" if n.success is None else f"  {n.success:.5g}") for n in own]
-            series.append(Series(kind.title(), x, y, "points", colour, symbol, labels, True, 12))
+            labels = [*map(_label, own)]
+            side = "middle left" if max(node.layer for node in own) == first else "top center"
+            series.append(Series(kind.title(), x, y, "points", colour, symbol, labels, side, 12))
     caption = "Each node with its chance of success. A strong link moves its child by 0.1 or more."
     return Chart("Network", None, None, series, caption, height=max(300, 80 + 24 * len(steps)))

@@ -1,5 +1,6 @@
 """The pages for bunkering, procedures and stations."""
 
+from datetime import UTC, datetime
 from typing import Annotated, Any, TypeVar
 
 from fastapi import HTTPException, Query, Request, Response
@@ -36,7 +37,9 @@ async def _members(
 @routes.get("/bunkering")
 async def bunkering(request: Request, view: Results, name: Id = "", page: Number = 1) -> Response:
     found, listed = await _members(view, BunkeringAssessed, name, page)
-    return render(request, "bunkering", found=found, **listed)
+    # The service ends its own advice, unless it is down.
+    has_expired = bool(found and found.valid_until and found.valid_until < datetime.now(UTC))
+    return render(request, "bunkering", found=found, has_expired=has_expired, **listed)
 
 
 @routes.get("/people")

@@ -60,6 +60,7 @@ def plan_budget(
 
     Work is done at the start of its year, and a year's risk is that of its middle.
     """
+    facts = facts.take(np.argsort(facts.damage.id))  # So that ties fall alike from any source.
     mended = repaired(facts, choices)
     costs, assumed = inspection_costs(complete(facts.register, choices), given, choices)
     parts = []

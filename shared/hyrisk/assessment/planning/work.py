@@ -198,7 +198,10 @@ def _defect_tasks(
         why = f"Joints due by the plan date: {count:,}" + f", {now:,} at once" * bool(now)
         why += ". The dig list gives their dates."
         if last := chosen.digs_by[row].item():
-            why += f" All must be done by {last}, when the line could reach its target."
+            why += (
+                f" On those dates alone the line could reach its target on {last}, so bring "
+                "digs forward, in the list's order, until it is no longer due."
+            )
         yield _task("dig", pits.mechanism, min(pits.digs[0].dig_by, last or end), why)
     dug = pits and not pits.immediate_anomalies and any(dig.immediate for dig in pits.digs)
     if d.immediate_repair[row] and not dug:
