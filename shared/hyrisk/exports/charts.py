@@ -117,8 +117,8 @@ def picture(chart: Chart, form: Literal["svg", "png"]) -> bytes:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    with rc_context({"font.size": 9, "svg.hashsalt": "hyrisk"}):
-        figure = Figure(figsize=(6.4, 3.6), layout="constrained")
+    with rc_context({"font.size": 9, "date.converter": "concise", "svg.hashsalt": "hyrisk"}):
+        figure = Figure(figsize=(4.8, 3.2), layout="constrained")
         axes = figure.subplots()
         for series in chart.series:
             common: dict[str, Any] = {
@@ -143,5 +143,5 @@ def picture(chart: Chart, form: Literal["svg", "png"]) -> bytes:
         axes.set_axisbelow(True)
         figure.legend(loc="outside lower center", ncols=3, frameon=False)
         buffer = io.BytesIO()
-        figure.savefig(buffer, format=form, dpi=130, metadata={"Date": None})
+        figure.savefig(buffer, format=form, dpi=150, metadata={"Date": None})
     return buffer.getvalue()
