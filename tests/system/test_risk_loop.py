@@ -43,7 +43,7 @@ def test_a_pig_run_changes_its_asset_once_and_for_good(hyrisk, tmp_path, listing
 
         def published():
             streams = ("register", "inspections", "findings", "damage", "risk", "plan")
-            return [server.xlen(f"hyrisk:{{p0}}:{name}") for name in streams]
+            return [server.xinfo_stream(f"hyrisk:{{p0}}:{n}")["entries-added"] for n in streams]
 
         assert hyrisk("send", "register", fleet, "--url", system.url).code == 0
         before, counts = system.assets(), published()

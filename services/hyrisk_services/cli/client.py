@@ -1,9 +1,13 @@
 """Talks to the gateway."""
 
+import time
 from typing import Any
 from urllib.parse import quote
 
 from hyrisk.errors import InputError, UnavailableError
+from hyrisk_services.cli.output import note
+
+_PATIENCE_S = 60
 
 
 class Gateway:
@@ -33,9 +37,16 @@ class Gateway:
         if token := self._reading if method == "GET" else self._writing:
             headers["authorization"] = f"Bearer {token.get_secret_value()}"
         try:
-            reply = self._client.request(
-                method, address, content=content, params=query, headers=headers
-            )
+            deadline = time.monotonic() + _PATIENCE_S * (path == ("events",))
+            while True:
+                reply = self._client.request(
+                    method, address, content=content, params=query, headers=headers
+                )
+                wait_s = reply.headers.get("retry-after", "")
+                if not wait_s.isdecimal() or time.monotonic() + int(wait_s) >= deadline:
+                    break
+                note(f"The gateway takes no events just now. Trying again in {wait_s} s.")
+                time.sleep(max(int(wait_s), 1))
         except (httpx.InvalidURL, httpx.UnsupportedProtocol):
             raise InputError(f"--url: {self.url!r} is not an http:// address") from None
         except httpx.HTTPError as error:
@@ -55,4 +66,4 @@ class Gateway:
             detail = f"{detail[0]['loc'][-1]}: {detail[0]['msg']}"
         if reply.is_client_error:
             raise InputError(str(detail))
-        raise UnavailableError(f"the gateway cannot use its server: {detail}")
+        raise UnavailableError(f"the gateway cannot do this now: {detail}")

@@ -4,10 +4,15 @@ import fcntl
 import os
 import tempfile
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from hyrisk.errors import InputError, UnavailableError
+from hyrisk_services.cli.supervisor import Supervisor
+
+if TYPE_CHECKING:
+    from hyrisk.settings import Settings
 
 _LONGEST_SOCKET_PATH = 100
 
@@ -41,4 +46,39 @@ def claim(directory: Path, cleanup: ExitStack) -> tuple[int, Path]:
     if len(bytes(socket)) > _LONGEST_SOCKET_PATH:
         short = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="hyrisk-", dir="/tmp"))
         socket = Path(short) / socket.name
+    os.ftruncate(lock, 0)
+    os.write(lock, bytes(socket))  # For `hyrisk export` to find.
     return lock, socket
+
+
+def chosen_data_dir(settings: "Settings", demo: bool = False) -> Path:
+    return (settings.data_dir or default_data_dir(demo)).expanduser().resolve()
+
+
+def running_server(directory: Path) -> str | None:
+    """The URL of the server that is using the folder, if one is."""
+    from hyrisk.bus.embedded import socket_url
+
+    with suppress(OSError), (directory / "lock").open("rb") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return socket_url(Path(os.fsdecode(lock.read())))
+    return None
+
+
+def start_server(
+    directory: Path, settings: "Settings", supervisor: Supervisor, cleanup: ExitStack
+) -> str:
+    """Returns its URL."""
+    from hyrisk.bus.embedded import server_command, socket_url
+
+    lock, socket = claim(directory, cleanup)
+    supervisor.start(
+        "server",
+        server_command(directory, socket, settings.server_binary),
+        pass_fds=[lock],  # It shares the lock, so that no second one can start until it is gone.
+        umask=0o077,
+        env={**os.environ, "LC_ALL": "C"},  # It will not start under a locale that is absent.
+    )
+    return socket_url(socket)

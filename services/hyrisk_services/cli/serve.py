@@ -31,6 +31,5 @@ def serve(
     settings = load_settings(redis_url=redis_url, host=host, port=port, faf_model=faf_model)
     start_logging(service, settings)
     module = import_module(f"hyrisk_services.{service.replace('-', '_')}.service")
-    run_service(
-        module.build(settings), settings, partition or (), getattr(module, "companion", None)
-    )
+    companion = getattr(module, "companion", None)
+    run_service(module.build(settings), settings, partition or (), companion, service_names())

@@ -60,5 +60,8 @@ def _print_notices(health: Row) -> None:
         print("Results may be behind: a service is down or still at work.")
     if health["dead_letters"]:
         print(f"Events set aside: {health['dead_letters']:,}. See `hyrisk dead-letters`.")
+    for name, what in (("held", "Readings of unknown assets"), ("dead_letters", "Dead letters")):
+        if count := health["dropped"][name]:
+            print(f"{what} dropped for want of room: {count:,}.")
     for name, count in list(health["held"].items())[:10]:
         print(f"Events that wait for {name!r} to be registered: {count:,}.")

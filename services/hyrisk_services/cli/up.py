@@ -7,19 +7,17 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from hyrisk.errors import UnavailableError
 from hyrisk_services import listen, service_names
 from hyrisk_services.cli import options
+from hyrisk_services.cli.data_dir import chosen_data_dir, start_server
 from hyrisk_services.cli.feed import check_feeds, configured_feeds
 from hyrisk_services.cli.output import note
 from hyrisk_services.cli.supervisor import Supervisor
-
-if TYPE_CHECKING:
-    from hyrisk.settings import Settings
 
 # -P keeps the working folder off the import path, where a user's file could shadow a module.
 _PYTHON = (sys.executable, "-P", "-m")
@@ -75,7 +73,8 @@ def up(
             url = settings.redis_url.get_secret_value()
             check_server(url, settings.partitions)
         else:
-            directory, url = _start_embedded(settings, demo, supervisor, cleanup)
+            directory = chosen_data_dir(settings, demo)
+            url = start_server(directory, settings, supervisor, cleanup)
             wait_for(lambda: check_server(url, settings.partitions))
 
         environment = {**os.environ, "HYRISK_REDIS_URL": url}
@@ -107,25 +106,3 @@ def _is_ready(url: str) -> bool:
         return httpx.get(f"{url}/readyz", timeout=2, verify=False, trust_env=False).is_success
     except httpx.HTTPError:
         return False
-
-
-def _start_embedded(
-    settings: "Settings", demo: bool, supervisor: Supervisor, cleanup: ExitStack
-) -> tuple[Path, str]:
-    from hyrisk.bus.embedded import server_command, socket_url
-    from hyrisk_services.cli.data_dir import claim, default_data_dir
-
-    directory = (settings.data_dir or default_data_dir(demo)).expanduser().resolve()
-    lock, socket = claim(directory, cleanup)
-    # The server shares the lock, so that no second one can start until it is gone.
-    supervisor.start(
-        "server",
-        server_command(directory, socket, settings.server_binary),
-        pass_fds=[lock],
-        umask=0o077,
-        env={
-            **os.environ,
-            "LC_ALL": "C",
-        },  # It will not start under a locale that is not installed.
-    )
-    return directory, socket_url(socket)

@@ -88,7 +88,7 @@ def story() -> Iterator[list[Event[Any]]]:
 
 
 async def feed(settings: Settings, url: str) -> None:
-    async with connect(url, settings.partitions) as server:
+    async with connect(url, settings.partitions, settings.limits.backlog) as server:
         for events in story():
             while True:
                 try:

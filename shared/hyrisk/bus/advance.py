@@ -10,7 +10,7 @@ from pydantic import BaseModel
 
 from hyrisk.bus.service import Outcome, S, Service
 from hyrisk.errors import InputError
-from hyrisk.events.envelope import TYPES, Event, content_digest, make_event
+from hyrisk.events.envelope import TYPES, Event, content_digest, is_reading, make_event
 
 
 class Stored(BaseModel, Generic[S]):
@@ -45,6 +45,7 @@ class Changes:
     records: dict[str, bytes] = field(default_factory=dict)
     events: list[tuple[str | None, Event[Any]]] = field(default_factory=list)  # With their sites.
     seen: dict[str, str] = field(default_factory=dict)
+    readings: set[str] = field(default_factory=set)  # Those of `seen` that may be forgotten.
 
 
 def related(service: Service[S], before: Snapshot, events: Sequence[Event[Any]]) -> set[str]:
@@ -86,6 +87,8 @@ def advance(service: Service[S], before: Snapshot, events: Sequence[Event[Any]])
     states = {key: kept.state for key, kept in records.items() if kept.state is not None}
     outcome = service.step(states, fresh, before.today)
     changes = Changes(outcome, events=list(outcome.forwarded), seen=seen)
+    if seen:
+        changes.readings = {event.identity for event in fresh if is_reading(event)}
     for event in outcome.held:
         del seen[event.identity]  # It will pass through here again.
     for key, state in outcome.states.items():

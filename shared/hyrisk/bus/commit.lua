@@ -1,9 +1,14 @@
-#!lua
--- Acknowledges input, writes state and publishes results as one step.
+#!lua flags=allow-oom
+-- Acknowledges input, writes state and publishes results as one step. It runs on a full server
+-- too, since only finished work can be trimmed.
 --
 -- KEYS[1] is the service's meta hash, and ARGV[1] the version at which it was read. The rest of
 -- ARGV is a list of commands, each as: name, index into KEYS, number of arguments, arguments.
--- Returns 0, having done nothing, if the version has moved on.
+-- Returns 0, having done nothing, if the version has moved on, and -1 while KEYS[2], the slot's pause,
+-- exists.
+if redis.call('EXISTS', KEYS[2]) == 1 then
+  return -1
+end
 if (redis.call('HGET', KEYS[1], 'version') or '0') ~= ARGV[1] then
   return 0
 end

@@ -1,19 +1,21 @@
 """What the gateway does on the server: take input, report health, and manage dead letters."""
 
 import re
+import time
 from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from importlib.resources import files
 from typing import Any
 
-from redis.exceptions import RedisError
+from redis.exceptions import OutOfMemoryError, RedisError
 
 from hyrisk.bus import keys
+from hyrisk.bus.connection import SERVER_ERRORS as SERVER_ERRORS
 from hyrisk.bus.connection import Server
 from hyrisk.events.envelope import Event
 
-# What the functions of the bus raise when the server is down or full.
-SERVER_ERRORS = (RedisError, OSError)
+_BACKLOG = (files(__package__) / "backlog.lua").read_text(encoding="utf-8")
 _SUBMIT = """#!lua
 for _, event in ipairs(ARGV) do redis.call('XADD', KEYS[1], '*', 'event', event) end
 """
@@ -22,21 +24,44 @@ redis.call('XADD', KEYS[1], '*', 'service', ARGV[1], 'topic', 'intake', 'reason'
   'event', ARGV[3])
 redis.call('HINCRBY', KEYS[2], ARGV[1], 1)
 """
-# With a third key, the letter is tried again there.
-_REMOVE = """#!lua
+# With a fourth key, the letter is tried again there, by all but the readers in ARGV[4].
+_REMOVE = """#!lua flags=allow-oom
+if redis.call('EXISTS', KEYS[3]) == 1 then return redis.error_reply('an export is under way') end
 if redis.call('XDEL', KEYS[1], ARGV[1]) == 0 then return 0 end
 if redis.call('HINCRBY', KEYS[2], ARGV[2], -1) < 0 then redis.call('HSET', KEYS[2], ARGV[2], 0) end
-if #KEYS == 2 then return 1 end
-if ARGV[3] == '' then redis.call('HSET', KEYS[3], 'refresh', ARGV[1])
-else redis.call('XADD', KEYS[3], '*', 'event', ARGV[3]) end
+if #KEYS == 3 then return 1 end
+if ARGV[3] == '' then redis.call('HSET', KEYS[4], 'refresh', ARGV[1])
+else redis.call('XADD', KEYS[4], '*', 'event', ARGV[3], 'skip', ARGV[4]) end
 return 1
 """
 _SHOWN_BYTES = 2000
+_GATE_S = 1
+
+
+class RefusedError(RedisError):
+    """No input is taken for now. As with a server that is down, the sender tries again."""
 
 
 async def submit(server: Server, events: Sequence[Event[Any]]) -> None:
     """Store all the events or none. The server answers once they are in its append-only file."""
-    await server.client.eval(_SUBMIT, 1, keys.INTAKE_STREAM, *(e.to_json() for e in events))
+    await _check_gate(server)
+    try:
+        await server.client.eval(_SUBMIT, 1, keys.INTAKE_STREAM, *(e.to_json() for e in events))
+    except OutOfMemoryError:
+        raise RefusedError("the server's memory is full") from None
+
+
+async def _check_gate(server: Server) -> None:
+    gate = server.gate
+    if gate.most and time.monotonic() > gate.checked_s + _GATE_S:
+        joined = [await server.client.smembers(slot.joined) for slot in server.partition_slots]
+        services = {"intake", *(name.decode() for names in joined for name in names)}
+        rows = (await status(server, list(services)))["services"]
+        count, name = max((row["lag"] + row["pending"], row["name"]) for row in rows)
+        gate.refusal = f"{name} is {count:,} events behind" if count > gate.most else ""
+        gate.checked_s = time.monotonic()
+    if gate.refusal:
+        raise RefusedError(gate.refusal)
 
 
 async def set_aside(server: Server, feed: str, raw: bytes, reason: str) -> None:
@@ -54,26 +79,22 @@ async def status(server: Server, services: Sequence[str]) -> dict[str, Any]:
     dead_letters = 0
     # The intake comes first and each slot is read at one instant, so no event can slip between.
     for slot in server.slots:
-        here = [name for name in services if (name == "intake") == (slot == keys.INTAKE)]
-        pipe = server.client.pipeline(transaction=True)
-        pipe.xlen(slot.dead_letters)
-        pipe.xlen(slot.key("outbox"))
-        for name in here:
-            pipe.exists(slot.key("alive", name))
-            pipe.hget(slot.key("meta", name), "refresh")
-            pipe.hlen(slot.key("jobs", name))
-        for topic in slot.topics:
-            pipe.xinfo_groups(slot.stream(topic))
-        replies = iter(await pipe.execute(raise_on_error=False))
-        dead_letters += next(replies)
-        pending["intake"] += next(replies)
-        for name in here:
-            down |= set() if next(replies) else {name}
-            refreshing |= {name} if next(replies) else set()
-            pending[name] += next(replies)
-        for group in (group for groups in replies if isinstance(groups, list) for group in groups):
-            lag[group["name"].decode()] += 1 if group["lag"] is None else group["lag"]
-            pending[group["name"].decode()] += group["pending"]
+        here = slot.own(services)
+        places = [slot.dead_letters, slot.key("outbox")]
+        places += [slot.key(part, name) for name in here for part in ("alive", "meta", "jobs")]
+        places += map(slot.stream, slot.topics)
+        found = await server.client.eval(_BACKLOG, len(places), *places, len(here))
+        letters, outbox, states, groups = found
+        dead_letters += letters
+        pending["intake"] += outbox
+        for name, (is_alive, refresh, jobs) in zip(here, states, strict=True):
+            down |= set() if is_alive else {name}
+            refreshing |= {name} if refresh else set()
+            pending[name] += jobs
+        for group, unread, in_hand in groups:
+            lag[group.decode()] += unread
+            pending[group.decode()] += in_hand
+    dropped = await server.client.hgetall(keys.DROPPED)
     held = await server.client.hgetall(keys.HELD_COUNTS)
     rows = [
         {
@@ -92,6 +113,7 @@ async def status(server: Server, services: Sequence[str]) -> dict[str, Any]:
         "services": rows,
         "dead_letters": dead_letters,
         "held": {name.decode(): int(count) for name, count in sorted(held.items())},
+        "dropped": {name: int(dropped.get(name.encode(), 0)) for name in ("held", "dead_letters")},
     }
 
 
@@ -136,14 +158,16 @@ async def retry_dead_letter(server: Server, letter_id: str) -> bool:
     slot, entry_id, fields = found
     topic, raw = fields[b"topic"].decode(), fields[b"event"]
     target = slot.stream(topic) if topic else slot.key("meta", fields[b"service"].decode())
-    places = slot.dead_letters, slot.dead_letter_counts, target
-    arguments = entry_id, fields[b"service"], raw or (" " if topic else "")
-    return bool(await server.client.eval(_REMOVE, 3, *places, *arguments))
+    groups = await server.client.xinfo_groups(target) if topic not in ("", "intake") else ()
+    others = b"\t".join(group["name"] for group in groups if group["name"] != fields[b"service"])
+    places = slot.dead_letters, slot.dead_letter_counts, slot.pause, target
+    arguments = entry_id, fields[b"service"], raw or (" " if topic else ""), others
+    return bool(await server.client.eval(_REMOVE, 4, *places, *arguments))
 
 
 async def discard_dead_letter(server: Server, letter_id: str) -> bool:
     if not (found := await _find(server, letter_id)):
         return False
     slot, entry_id, fields = found
-    places = slot.dead_letters, slot.dead_letter_counts
-    return bool(await server.client.eval(_REMOVE, 2, *places, entry_id, fields[b"service"]))
+    places = slot.dead_letters, slot.dead_letter_counts, slot.pause
+    return bool(await server.client.eval(_REMOVE, 3, *places, entry_id, fields[b"service"]))

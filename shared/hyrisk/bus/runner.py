@@ -11,12 +11,12 @@ from typing import Any
 
 from faststream import AckPolicy, StreamMessage
 from faststream.redis import RedisBroker, RedisClusterBroker, StreamSub
-from redis.exceptions import RedisError
 
-from hyrisk.bus.connection import OPTIONS, Server, connect, durability_warnings
+from hyrisk.bus.connection import OPTIONS, SERVER_ERRORS, Server, connect, durability_warnings
 from hyrisk.bus.keys import INTAKE, Slot
 from hyrisk.bus.service import Service
 from hyrisk.bus.store import Entry, entry_of
+from hyrisk.bus.trimming import trim
 from hyrisk.bus.worker import BATCH, CONSUMER, Worker, cancel, persist
 from hyrisk.errors import InputError, UnavailableError, warn
 from hyrisk.events.envelope import make_event
@@ -25,12 +25,13 @@ from hyrisk.settings import Settings
 
 _BEAT_S = 2
 _ALIVE_S = 8
+_TRIM_S = 3
 _ABANDONED_MS = 10_000
 
 
 def _without_traceback(record: logging.LogRecord) -> bool:
     """A server that is away is one line: FastStream tries again by itself."""
-    if record.exc_info and isinstance(error := record.exc_info[1], RedisError | OSError):
+    if record.exc_info and isinstance(error := record.exc_info[1], SERVER_ERRORS):
         record.msg, record.args, record.exc_info = (
             f"the server failed, trying again: {error}",
             (),
@@ -52,8 +53,12 @@ def run_service(
     settings: Settings,
     partitions: Sequence[int] = (),
     companion: Companion | None = None,
+    services: Sequence[str] = (),
 ) -> None:
-    """Serve the given partitions, or all of them, until SIGINT or SIGTERM."""
+    """Serve the given partitions, or all of them, until SIGINT or SIGTERM.
+
+    `services` names all that there are, for which trimming waits.
+    """
     if settings.redis_url is None:
         raise InputError("a service needs a server. Set --redis-url or HYRISK_REDIS_URL")
 
@@ -61,15 +66,15 @@ def run_service(
         stop = asyncio.Event()
         for number in (signal.SIGINT, signal.SIGTERM):
             asyncio.get_running_loop().add_signal_handler(number, stop.set)
-        async with connect(url, settings.partitions) as server:
+        async with connect(url, settings.partitions, settings.limits.backlog) as server:
             for warning in await durability_warnings(server) if service.is_intake else ():
                 warn(warning)
-            jobs = [serve(server, service, settings, stop, partitions)]
+            jobs = [serve(server, service, settings, stop, partitions, services)]
             await asyncio.gather(*jobs, *([companion(settings, server, stop)] if companion else []))
 
     try:
         asyncio.run(main(settings.redis_url.get_secret_value()))
-    except RedisError as error:
+    except SERVER_ERRORS as error:
         raise UnavailableError(f"{service.name} lost the server: {error}") from None
 
 
@@ -89,13 +94,13 @@ def run_feed(feed: Callable[[Server], Coroutine[Any, Any, None]], settings: Sett
 
     async def beat(server: Server) -> None:
         while True:
-            with suppress(RedisError, OSError):
+            with suppress(*SERVER_ERRORS):
                 if settings.heartbeat_file and await server.client.ping():
                     _touch(settings)
             await asyncio.sleep(_ALIVE_S)
 
     async def main(url: str) -> None:
-        async with connect(url, settings.partitions) as server:
+        async with connect(url, settings.partitions, settings.limits.backlog) as server:
             stop = asyncio.Event()
             for number in (signal.SIGINT, signal.SIGTERM):
                 asyncio.get_running_loop().add_signal_handler(number, stop.set)
@@ -114,6 +119,7 @@ async def serve(
     settings: Settings,
     stop: asyncio.Event,
     partitions: Sequence[int] = (),
+    services: Sequence[str] = (),
 ) -> None:
     if any(not 0 <= partition < server.partitions for partition in partitions):
         raise InputError(f"the partitions run from 0 to {server.partitions - 1}")
@@ -134,7 +140,7 @@ async def serve(
     async def heartbeat() -> None:
         while all(subscriber.running for subscriber in subscribers):
             for key in beats:
-                await persist(partial(server.client.set, key, 1, ex=_ALIVE_S))
+                await persist(partial(server.even_if_full, "SET", key, 1, "EX", _ALIVE_S))
             _touch(settings)
             await asyncio.sleep(_BEAT_S)
         raise UnavailableError(f"a stream of {service.name} was deleted on the server")
@@ -149,7 +155,7 @@ async def serve(
         if service.work:
             chores += [worker.do_jobs(service.work) for worker in workers]
         if service.is_intake:
-            chores.append(_keep_date(workers[0], settings))
+            chores += [_keep_date(workers[0], settings), _keep_trim(server, services, settings)]
         await asyncio.gather(heartbeat(), *chores)
 
     working, stopping = asyncio.create_task(work()), asyncio.create_task(stop.wait())
@@ -160,7 +166,7 @@ async def serve(
     finally:
         working.cancel()
         stopping.cancel()
-        with suppress(RedisError, OSError, TimeoutError):
+        with suppress(*SERVER_ERRORS, TimeoutError):
             async with asyncio.timeout(4):
                 await broker.stop()
                 await server.client.delete(*beats)
@@ -205,6 +211,12 @@ async def _keep_house(worker: Worker) -> None:
             await persist(worker.wake)
         with suppress(TimeoutError):
             await asyncio.wait_for(worker.refresh_due.wait(), 5)
+
+
+async def _keep_trim(server: Server, services: Sequence[str], settings: Settings) -> None:
+    while services:
+        await asyncio.sleep(_TRIM_S)
+        await persist(partial(trim, server, services, settings.limits))
 
 
 async def _announce_date(intake: Worker, settings: Settings) -> None:

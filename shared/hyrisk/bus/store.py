@@ -1,5 +1,6 @@
 """One service's state in one slot: reading it, and committing changes to it atomically."""
 
+import asyncio
 import time
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ class Entry:
     id: str
     raw: bytes
     since_ms: int  # When the input arrived that led to it.
+    skip: tuple[str, ...] = ()  # The readers that have had it before, as when it is retried.
 
 
 def entry_of(entry_id: bytes, fields: Mapping[bytes, bytes] | None) -> Entry:
@@ -30,7 +32,9 @@ def entry_of(entry_id: bytes, fields: Mapping[bytes, bytes] | None) -> Entry:
         raw = b"no field named event: " + b" ".join(b"%s=%s" % pair for pair in fields.items())
     since = fields.get(b"since", b"")
     is_usable = since.isdigit() and len(since) <= 15
-    return Entry(entry_id.decode(), raw, int(since if is_usable else entry_id.split(b"-")[0]))
+    since_ms = int(since if is_usable else entry_id.split(b"-")[0])
+    skip = fields[b"skip"].decode(errors="replace").split("\t") if b"skip" in fields else ()
+    return Entry(entry_id.decode(), raw, since_ms, tuple(skip))
 
 
 def _now_ms() -> int:
@@ -44,7 +48,7 @@ class Transaction:
         self._server, self._slot, self._service = server, slot, service
         self.meta = meta
         self.version = int(meta.get("version", 0))
-        self._keys = {slot.key("meta", service): 1}
+        self._keys = {slot.key("meta", service): 1, slot.pause: 2}
         self._arguments: list[Any] = [self.version]
 
     def _index(self, key: str) -> int:
@@ -100,14 +104,20 @@ class Transaction:
         earliest_ms = min(since_ms.values(), default=_now_ms())
         for site, event in changes.events:
             topic = TYPES[type(event.data)].topic
-            fields = ("event", event.to_json(), "since", since_ms.get(event.key, earliest_ms))
+            fields = ["event", event.to_json(), "since", since_ms.get(event.key, earliest_ms)]
+            if event.revision:  # Of the entries with this name, trimming leaves the last.
+                fields += ("latest", f"{event.type}\t{event.key}")
             if slot != keys.INTAKE:
                 self._add("XADD", slot.stream(topic), "*", *fields)
                 continue
             count = self._server.partitions
             for target in range(count) if site is None else [keys.partition_of(site, count)]:
                 self._add("XADD", keys.OUTBOX, "*", "to", target, "topic", topic, *fields)
-        self._add_pairs("HSET", keys.SEEN, changes.seen.items())
+        for key, passing in ((keys.SEEN, False), (keys.SEEN_LATELY[0], True)):
+            own = (
+                pair for pair in changes.seen.items() if (pair[0] in changes.readings) == passing
+            )
+            self._add_pairs("HSET", key, own)
         for index, event in enumerate(outcome.held):
             member = f"{event.key}\t{self.version:020}{index:010}\t{event.to_json()}"
             self._add("ZADD", keys.HELD, 0, member)
@@ -118,8 +128,11 @@ class Transaction:
 
     async def commit(self) -> bool:
         """False, with nothing done, if another commit came first."""
-        script = self._server.client.eval(_COMMIT, len(self._keys), *self._keys, *self._arguments)
-        return bool(await script)
+        client, arguments = self._server.client, (len(self._keys), *self._keys, *self._arguments)
+        while (done := await client.eval(_COMMIT, *arguments)) < 0:
+            while await client.exists(self._slot.pause):  # noqa: ASYNC110
+                await asyncio.sleep(0.1)
+        return bool(done)
 
 
 @dataclass(frozen=True)
@@ -146,8 +159,9 @@ class Store:
             pipe.xpending_range(self.slot.stream(topic), self.service, first, last, 1_000_000)
         if subjects:
             pipe.hmget(self.slot.key("state", self.service), subjects)
-        if identities:
-            pipe.hmget(keys.SEEN, identities)
+        # The newer ids are read before the older, which they may become meanwhile.
+        for key in (seen_in := (keys.SEEN, *keys.SEEN_LATELY) if identities else ()):
+            pipe.hmget(key, identities)
         replies = iter(await pipe.execute())
 
         def by_name(names: Sequence[str]) -> dict[str, bytes]:
@@ -158,11 +172,22 @@ class Store:
         pending = {row["message_id"].decode() for row in next(replies)} if entries else set()
         snapshot = Snapshot(
             records=by_name(subjects),
-            seen={name: value.decode() for name, value in by_name(identities).items()},
+            seen={name: raw.decode() for _ in seen_in for name, raw in by_name(identities).items()},
             today=date.fromisoformat(meta["date"]) if "date" in meta else None,
             date_event=meta.get("date_event"),
         )
         return Transaction(self.server, self.slot, self.service, meta), snapshot, pending
+
+    async def before(self, topic: str, entry: Entry, count: int) -> list[Entry]:
+        """The first entries that were delivered before this one, and are not yet acknowledged."""
+        client, stream = self.server.client, self.slot.stream(topic)
+        if not (
+            rows := await client.xpending_range(stream, self.service, "-", f"({entry.id}", count)
+        ):
+            return []
+        found = await client.xrange(stream, rows[0]["message_id"], rows[-1]["message_id"])
+        pending = {row["message_id"] for row in rows}
+        return [entry_of(*pair) for pair in found if pair[0] in pending]
 
     async def next_job(self, skipped: Container[tuple[str, int]]) -> tuple[str, bytes] | None:
         """A subject and its job. `skipped` holds subjects with the hashes of jobs to pass over."""

@@ -12,13 +12,13 @@ from hyrisk.bus.keys import Slot
 from hyrisk.bus.store import Entry, entry_of
 
 LEASE_S = 15
-_JOIN = """#!lua
+_JOIN = """#!lua flags=allow-oom
 local made = redis.pcall('XGROUP', 'CREATE', KEYS[1], ARGV[1], '$', 'MKSTREAM')
 if not made.err and redis.call('XLEN', KEYS[1]) > 0 then
   redis.call('SET', KEYS[2], 1)
 end
 """
-_LEASE = """#!lua
+_LEASE = """#!lua flags=allow-oom
 if (redis.call('GET', KEYS[1]) or ARGV[1]) ~= ARGV[1] then return 0 end
 redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
 return 1
@@ -64,7 +64,9 @@ class Tail:
                 self.party, "tail", {self._stream: start}, count, block
             )
             if found and found[0][1]:
-                return [entry_of(*pair) for pair in found[0][1]]
+                entries = [entry_of(*pair) for pair in found[0][1]]
+                await self.confirm([entry for entry in entries if self.party in entry.skip])
+                return [entry for entry in entries if self.party not in entry.skip]
         return []
 
     async def confirm(self, entries: list[Entry]) -> None:

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from redis.exceptions import RedisError, ResponseError
 
 from hyrisk.bus.advance import Changes, Snapshot, advance, related
-from hyrisk.bus.connection import Server
+from hyrisk.bus.connection import SERVER_ERRORS, Server
 from hyrisk.bus.keys import Slot
 from hyrisk.bus.relay import relay
 from hyrisk.bus.service import Service
@@ -43,7 +43,7 @@ async def persist(attempt: Callable[[], Awaitable[T]]) -> T:
     while True:
         try:
             return await attempt()
-        except (RedisError, OSError) as error:
+        except SERVER_ERRORS as error:
             if "NOGROUP" in str(error):
                 raise
             _log.warning("the server failed, trying again: %s", error)
@@ -69,13 +69,15 @@ class Worker:
 
     async def start(self) -> None:
         """Join the streams from their beginning, and finish what an earlier process left."""
+        name = self.service.name
         for topic in self.topics:
             try:
                 stream = self.slot.stream(topic)
-                await self.server.client.xgroup_create(stream, self.service.name, 0, mkstream=True)
+                await self.server.even_if_full("XGROUP CREATE", stream, name, 0, "MKSTREAM")
             except ResponseError as error:
                 if "BUSYGROUP" not in str(error):
                     raise
+        await self.server.even_if_full("SADD", self.slot.joined, name)
         await self.adopt(self.service)
         await self.recover(idle_ms=0)
 
@@ -91,19 +93,25 @@ class Worker:
                 await transaction.commit()
 
     async def handle(self, topic: str, entries: Sequence[Entry]) -> None:
+        """Earlier entries come first, even if another process holds them, or held them and died."""
         held = {(topic, entry.id) for entry in entries}
         self._in_hand |= held
         try:
-            items, faults = await asyncio.to_thread(self._parse, topic, entries)
-            async with self._lock:
-                for entry, reason in faults:
-                    await self._reject(topic, _Item((), entry), reason)
-                if topic == "date":
-                    await persist(lambda: self._take_date(items))
-                elif items:
-                    await self._process(topic, items)
+            while earlier := await persist(partial(self._store.before, topic, entries[0], BATCH)):
+                await self._take(topic, earlier)
+            await self._take(topic, entries)
         finally:
             self._in_hand -= held
+
+    async def _take(self, topic: str, entries: Sequence[Entry]) -> None:
+        items, faults = await asyncio.to_thread(self._parse, topic, entries)
+        async with self._lock:
+            for entry, reason in faults:
+                await self._reject(topic, _Item((), entry), reason)
+            if topic == "date":
+                await persist(lambda: self._take_date(items))
+            elif items:
+                await self._process(topic, items)
 
     async def inject(self, event: Event[Any]) -> None:
         """Take an event that came from no stream."""
@@ -132,6 +140,9 @@ class Worker:
     ) -> tuple[list[_Item], list[tuple[Entry, str]]]:
         items, faults = [], []
         for entry in entries:
+            if self.service.name in entry.skip:
+                items.append(_Item((), entry))
+                continue
             try:
                 event = parse_event(load_json(entry.raw), as_input=self.service.is_intake)
                 kind = TYPES[type(event.data)]
@@ -219,11 +230,11 @@ class Worker:
     async def _take_date(self, items: Sequence[_Item]) -> None:
         entries = [item.entry for item in items if item.entry]
         events = [item.event for item in items if item.event]
-        while events:
-            newest = max(events, key=lambda event: event.revision or 0)
+        newest = max(events, key=lambda event: event.revision or 0, default=None)
+        while entries:
             transaction, _, _ = await self._store.begin()
             transaction.acknowledge("date", entries)
-            if (newest.revision or 0) > int(transaction.meta.get("date_revision", 0)):
+            if newest and (newest.revision or 0) > int(transaction.meta.get("date_revision", 0)):
                 transaction.set_meta(
                     date=newest.data.date.isoformat(),
                     date_revision=newest.revision,

@@ -15,6 +15,7 @@ from hyrisk.models.asset import NAME_PATTERN, Name
 from hyrisk.models.columns import Record
 from hyrisk.models.load import PressureSamples, Spectrum
 from hyrisk.models.survey import Excavation, Inspection, PigRun, Repair
+from hyrisk.models.weather import Forecast, Weather
 
 P = TypeVar("P", bound=Record)
 CLOCK_TOLERANCE = timedelta(days=1)
@@ -45,6 +46,7 @@ TYPES: Types = {
     **alerts.TYPES,
 }
 INPUTS = tuple(payload for payload, kind in TYPES.items() if kind.is_input)
+READINGS = (PressureSamples, Weather, Forecast)  # The inputs that come without end.
 _PAYLOADS = {kind.name: payload for payload, kind in TYPES.items()}
 
 
@@ -76,6 +78,11 @@ class Event(BaseModel, Generic[P]):
     def to_json(self) -> str:
         # A blank input is left out to save room; a result states each unknown as null.
         return self.model_dump_json(exclude_defaults=True)
+
+
+def is_reading(event: Event[Any]) -> bool:
+    """Whether it may be forgotten in time. One that restarts a pressure record may not."""
+    return isinstance(event.data, READINGS) and not getattr(event.data, "restart", False)
 
 
 @cache

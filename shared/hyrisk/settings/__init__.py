@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 from urllib.parse import unquote
 
-from pydantic import AfterValidator, Field, FilePath, SecretStr, ValidationError
+from pydantic import AfterValidator, BaseModel, Field, FilePath, SecretStr, ValidationError
 from pydantic_settings import (
     BaseSettings,
     InitSettingsSource,
@@ -35,6 +35,14 @@ def _is_a_token(token: SecretStr) -> SecretStr:
 Token = Annotated[SecretStr, AfterValidator(_is_a_token)]
 
 
+class Limits(BaseModel, extra="forbid", frozen=True):
+    """What bounds the server's memory. See docs/operation.md."""
+
+    backlog: int = Field(200_000, ge=1)  # Entries before one service, past which input is refused.
+    reading_ids: int = Field(500_000, ge=1)  # The latest readings, of which a repeat is known.
+    set_aside: int = Field(100_000, ge=1)  # Events of an unknown asset; a slot's dead letters.
+
+
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(
         env_prefix="HYRISK_", env_nested_delimiter="__", env_ignore_empty=True, frozen=True
@@ -53,6 +61,7 @@ class Settings(BaseSettings):
     server_binary: str | None = None  # For `up` to run in place of the embedded one.
     heartbeat_file: Path | None = None
     partitions: int | None = Field(None, ge=1, le=1024)
+    limits: Limits = Limits()
     faf_model: Path | None = None
     today: date | None = None
     demo_interval_s: float = Field(5, gt=0)
