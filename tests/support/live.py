@@ -23,6 +23,8 @@ from tests.support.fleet import DAY
 HYRISK = Path(sys.executable).with_name("hyrisk")
 OTHER_SERVER = os.environ.get("TEST_REDIS_SERVER")
 SERVER_NAME = Path(OTHER_SERVER or "valkey-server").name
+ON_CLUSTER = bool(os.environ.get("TEST_CLUSTER"))
+needs_embedded = pytest.mark.skipif(ON_CLUSTER, reason="it is about the embedded server")
 
 
 def free_port():
@@ -59,35 +61,84 @@ def program(name):
 def real_server(*options, cluster=False):
     """Yields the URL of a server: in a container if a Docker engine answers, or else local.
 
-    TEST_REDIS_SERVER names a binary to use in any case.
+    TEST_REDIS_SERVER names a binary to use in any case. A cluster has three local nodes.
     """
     with ExitStack() as cleanup:
         url = None if cluster or OTHER_SERVER else in_container(cleanup, free_port(), options)
-        yield url or cleanup.enter_context(local_server(*options, cluster=cluster))
+        yield url or cleanup.enter_context((local_cluster if cluster else local_server)(*options))
 
 
 @contextmanager
-def local_server(*options, cluster=False, binary=OTHER_SERVER):
+def local_server(*options, binary=OTHER_SERVER):
     with tempfile.TemporaryDirectory(prefix="hyrisk-", dir="/tmp") as name:
         command = server_command(Path(name), Path(name) / "server.sock", binary)
         url = socket_url(Path(name) / "server.sock")
-        if cluster:
-            url = f"redis://127.0.0.1:{(port := free_port())}"
-            command += f"--bind 127.0.0.1 --port {port} --cluster-port {free_port()}".split()
-            command += ["--cluster-enabled", "yes", "--cluster-announce-ip", "127.0.0.1"]
         with subprocess.Popen([*command, *options]) as process, redis.from_url(url) as client:
             try:
                 until(client.ping)
-                if cluster:
-                    client.execute_command("CLUSTER ADDSLOTSRANGE", 0, 16383)
-                    until(lambda: client.cluster("info")["cluster_state"] == "ok")
                 yield url
             finally:
                 process.kill()
 
 
-class System:
-    """`hyrisk up`, with its date pinned."""
+@contextmanager
+def local_cluster(*options):
+    """Three primaries on loopback, each with a third of the slots."""
+    with ExitStack() as cleanup:
+        nodes = []
+        for n in range(3):
+            port, bus = free_port(), free_port()
+            own = f"--bind 127.0.0.1 --port {port} --cluster-port {bus} --cluster-enabled yes"
+            own += " --cluster-announce-ip 127.0.0.1"
+            url = cleanup.enter_context(local_server(*own.split(), *options))
+            node = cleanup.enter_context(redis.from_url(url))
+            node.execute_command("CLUSTER ADDSLOTSRANGE", n * 16384 // 3, (n + 1) * 16384 // 3 - 1)
+            node.execute_command("CLUSTER SET-CONFIG-EPOCH", n + 1)
+            for other in nodes:
+                other.execute_command("CLUSTER MEET", "127.0.0.1", port, bus)
+            nodes.append(node)
+        until(lambda: all(node.cluster("info")["cluster_state"] == "ok" for node in nodes))
+        yield f"redis://127.0.0.1:{port}"
+
+
+def client_of(url):
+    """Of a server, which need not run yet if it is on a socket, or of a cluster."""
+    client = redis.from_url(url, protocol=2)
+    if url.startswith("unix") or not client.info()["cluster_enabled"]:
+        return client
+    client.close()
+    return redis.RedisCluster.from_url(url, protocol=2)
+
+
+class Api:
+    """A running system, as its gateway shows it."""
+
+    def post(self, *events):
+        body = "[" + ",".join(event.to_json() for event in events) + "]"
+        return self.http.post("/api/v1/events", content=body)
+
+    def get(self, path):
+        return self.http.get(f"/api/v1/{path}").raise_for_status().json()
+
+    def status(self):
+        return self.http.get("/api/v1/status").json()
+
+    def assets(self):
+        """All of them, once every result is up to date."""
+        until(lambda: self.status().get("drained"))
+        assets, page = [], {"next": "/api/v1/assets?limit=7"}
+        while page["next"]:
+            page = self.http.get(page["next"]).json()
+            assets += page["assets"]
+        assert len(assets) == page["total"]
+        return assets
+
+
+class System(Api):
+    """`hyrisk up`, with its date pinned.
+
+    With TEST_CLUSTER set, it runs on three nodes and 8 partitions, with damage-factor twice.
+    """
 
     def __init__(self, folder, /, *options, **settings):
         self.folder, self.options, port = folder, options, free_port()
@@ -99,11 +150,17 @@ class System:
         self.http = httpx.Client(base_url=self.url, headers=headers, trust_env=False, timeout=60)
 
     def __enter__(self):
-        self.start()
+        with ExitStack() as cleanup:
+            if ON_CLUSTER and "--redis-url" not in self.options:
+                url = cleanup.enter_context(local_cluster())
+                self.settings |= {"redis_url": url, "partitions": 8}
+            self.start()
+            self._cleanup = cleanup.pop_all()
         return self
 
     def __exit__(self, *error):
-        self.stop()
+        with self._cleanup:
+            self.stop()
         self.http.close()
         print(self.log, file=sys.stderr)
 
@@ -120,11 +177,18 @@ class System:
             self.process = subprocess.Popen(
                 [HYRISK, "up", *self.options], env=self.environment, stdout=log, stderr=log
             )
+            self.second = None
+            if ON_CLUSTER and "redis_url" in self.settings:
+                command = [HYRISK, "serve", "damage-factor"]
+                self.second = subprocess.Popen(command, env=self.environment, stderr=log)
         until(lambda: self.process.poll() is not None or "is ready" in self.log)
         assert self.http.get("/readyz").status_code == 200, self.log
 
     def stop(self, number=signal.SIGTERM):
         """Returns the exit code, once no child is left."""
+        if self.second:
+            self.second.kill()
+            assert self.second.wait() == -signal.SIGKILL, "the second process had ended"
         children = self.children()
         self.process.send_signal(number)
         code = self.process.wait(60)
@@ -142,21 +206,5 @@ class System:
         return next(child for child in self.children() if word in " ".join(child.cmdline()))
 
     def redis(self):
-        return redis.from_url(socket_url(self.folder / "data" / "server.sock"), protocol=2)
-
-    def post(self, *events):
-        body = "[" + ",".join(event.to_json() for event in events) + "]"
-        return self.http.post("/api/v1/events", content=body)
-
-    def status(self):
-        return self.http.get("/api/v1/status").json()
-
-    def assets(self):
-        """All of them, once every result is up to date."""
-        until(lambda: self.status().get("drained"))
-        assets, page = [], {"next": "/api/v1/assets?limit=7"}
-        while page["next"]:
-            page = self.http.get(page["next"]).json()
-            assets += page["assets"]
-        assert len(assets) == page["total"]
-        return assets
+        embedded = socket_url(self.folder / "data" / "server.sock")
+        return client_of(self.settings.get("redis_url", embedded))

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 import pytest
 
 from hyrisk import Choices
+from hyrisk.bus.keys import Slot
 from tests.support.cases import REFERENCE, field_file
 from tests.support.fleet import (
     DAY,
@@ -43,7 +44,11 @@ def test_a_pig_run_changes_its_asset_once_and_for_good(hyrisk, tmp_path, listing
 
         def published():
             streams = ("register", "inspections", "findings", "damage", "risk", "plan")
-            return [server.xinfo_stream(f"hyrisk:{{p0}}:{n}")["entries-added"] for n in streams]
+            slots = [Slot(partition) for partition in range(system.status()["partitions"])]
+            return [
+                sum(server.xinfo_stream(slot.stream(name))["entries-added"] for slot in slots)
+                for name in streams
+            ]
 
         assert hyrisk("send", "register", fleet, "--url", system.url).code == 0
         before, counts = system.assets(), published()
@@ -86,7 +91,6 @@ def test_a_new_date_and_new_assumptions_reach_stored_assets(tmp_path):
 
 @pytest.mark.parametrize("cluster", [False, True])
 def test_partitions_on_an_existing_server(tmp_path, cluster):
-    """A cluster of one node still refuses a script whose keys lie in different slots."""
     fleet = [pipe(id=f"p{n}", site=f"s{n % 7}", pressure_mpa=4 + n % 3) for n in range(24)]
     events = [
         run(date(2020, 1, 1), DEEP, subject="p3"),
@@ -96,10 +100,10 @@ def test_partitions_on_an_existing_server(tmp_path, cluster):
     ]
     with (
         real_server("--appendfsync", "everysec", cluster=cluster) as url,
-        System(tmp_path, "--redis-url", url, partitions=4) as system,
+        System(tmp_path, "--redis-url", url, partitions=8) as system,
     ):
         assert system.post(*events).status_code == 202
         assert system.assets() == assess_all(fleet, events)
-        assert system.status()["partitions"] == 4
+        assert system.status()["partitions"] == 8
         assert "a crash can lose" in system.log
         assert not (tmp_path / "data").exists()

@@ -5,15 +5,23 @@ import subprocess
 from datetime import date
 
 from tests.support.fleet import DEEP, assess_all, pipe, register, run
-from tests.support.live import HYRISK, SERVER_NAME, System, free_port, until
+from tests.support.live import (
+    HYRISK,
+    ON_CLUSTER,
+    SERVER_NAME,
+    System,
+    free_port,
+    needs_embedded,
+    until,
+)
 
 
 def test_killed_processes_come_back_and_nothing_accepted_is_lost(tmp_path):
     fleet = [pipe(id=f"p{n}", pressure_mpa=3 + n / 100) for n in range(200)]
-    events = []
+    events, server = [], "planner" if ON_CLUSTER else SERVER_NAME
     with System(tmp_path) as system:
         system.post(register(*fleet))
-        for number, victim in enumerate(("damage-factor", SERVER_NAME, "intake", "gateway")):
+        for number, victim in enumerate(("damage-factor", server, "intake", "gateway")):
             events.append(run(date(2020, 1, 1), DEEP, subject=f"p{number}"))
             until(lambda: system.post(events[-1]).status_code == 202)
             system.child(victim).kill()
@@ -37,6 +45,7 @@ def test_readiness_follows_a_service_that_hangs(tmp_path):
         until(lambda: system.http.get("/readyz").status_code == 200)
 
 
+@needs_embedded
 def test_the_demo_keeps_moving_in_private_and_leaves_no_process(tmp_path):
     deep = tmp_path / ("long " * 25)  # Too long for the path of a socket.
     with System(tmp_path, "--demo", demo_interval_s=0.2, data_dir=deep) as system:

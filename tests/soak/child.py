@@ -1,0 +1,39 @@
+"""A service as a child of the rig. Forked with its imports done, it restarts at little cost."""
+
+import asyncio
+import os
+from importlib import import_module
+
+from hyrisk.bus.store import Transaction
+from hyrisk_services import service_names
+from hyrisk_services.cli.serve import serve
+
+for _name in service_names():
+    import_module(f"hyrisk_services.{_name.replace('-', '_')}.service")
+
+
+def main(name, environment, log, atomic):
+    for key in [key for key in os.environ if key.startswith("HYRISK_")]:
+        del os.environ[key]
+    os.environ.update(environment)
+    os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND | os.O_CREAT), 2)
+    if not atomic:
+        _take_the_commit_apart()
+    serve(name)
+
+
+def _take_the_commit_apart():
+    """State and results are written first, and the input is acknowledged 50 ms later."""
+    commit = Transaction.commit
+
+    def acknowledge(self, topic, entries):
+        self.owed = topic, [entry.id for entry in entries]
+
+    async def in_two_steps(self):
+        topic, ids = getattr(self, "owed", ("", ()))
+        if (done := await commit(self)) and ids:
+            await asyncio.sleep(0.05)
+            await self._server.client.xack(self._slot.stream(topic), self._service, *ids)
+        return done
+
+    Transaction.acknowledge, Transaction.commit = acknowledge, in_two_steps

@@ -1,0 +1,54 @@
+"""Feeds pressure and weather for a long time, and checks that memory levels off.
+
+python -m tests.soak.memory [--minutes N] [--rate EVENTS_PER_S]
+"""
+
+import argparse
+import json
+import time
+from statistics import median
+
+import psutil
+
+from tests.soak.rig import Rig
+from tests.soak.traffic import FEEDS, Traffic
+from tests.support.load import samples
+
+_MOST_GROWTH = 1.05  # From the third quarter of the run to the last.
+
+
+def run(minutes, rate):
+    """The limits are cut down so that the run reaches them, and one feed names no known asset."""
+    traffic, seconds, rows = Traffic(50), round(60 * minutes), []
+    limits = {"limits__reading_ids": rate * seconds // 20, "limits__set_aside": seconds // 10}
+    with Rig(**limits) as rig:
+        rig.send(*traffic.opening())
+        rig.assets()
+        services = [psutil.Process(rig.processes[name].pid) for name in rig.names[1:]]
+        started = time.monotonic()
+        for second in range(seconds):
+            rig.send(*traffic.take(rate, FEEDS), samples([second / 1000], subject="unknown"))
+            rig.client.xadd("hyrisk:intake", {"event": f"malformed {second}"})
+            time.sleep(max(started + second + 1 - time.monotonic(), 0))
+            used = rig.client.info("memory")["used_memory"]
+            rows.append((used, sum(process.memory_info().rss for process in services)))
+        took_s, status = time.monotonic() - started, rig.status()
+    quarters = [rows[n * seconds // 4 : (n + 1) * seconds // 4] for n in range(4)]
+    server, own = ([round(median(r[at] for r in q) / 1e6, 2) for q in quarters] for at in (0, 1))
+    return {
+        "events": rate * seconds,
+        "took_s": round(took_s),
+        "server_mb": server,
+        "services_mb": own,
+        "dropped": status["dropped"],
+        "level": all(mb[3] <= _MOST_GROWTH * mb[2] for mb in (server, own)),
+    }
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--minutes", type=float, default=20)
+    parser.add_argument("--rate", type=int, default=25)
+    given = parser.parse_args()
+    print(json.dumps(found := run(given.minutes, given.rate)))
+    raise SystemExit(not found["level"])
