@@ -35,6 +35,7 @@ def samples(payload, arrived=NOW, **entry):
         (b'{"value": "70", "time": "2026-01-01T01:00:00+01:00"}', {}, [(THEN, 7)]),
         (b'{"value": 70, "ts": 1767225600000, "quality": 192}', {}, [(THEN, 7)]),
         (b'{"value": 70, "quality": "Bad_CommFailure"}', {}, [(NOW, None)]),
+        (b'{"value": 70, "Timestamp": 1767225600, "Quality": "Bad"}', {}, [(THEN, None)]),
         (b'[{"d": {"v": 70}, "t": 1767225600}]', {"value": "d.v", "time": "t"}, [(THEN, 7)]),
     ],
 )

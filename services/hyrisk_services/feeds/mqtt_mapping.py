@@ -111,9 +111,10 @@ class Mapping:
 
 
 def _field(item: dict[str, Any], path: str | None, *usual: str) -> Any:
-    """The field at a dotted path, which must be there; or else any of the usual ones."""
+    """The field at a dotted path, which must be there; or else any usual one, in any case."""
     if path is None:
-        return next((item[key] for key in usual if key in item), _ABSENT)
+        lowered = {key.lower(): value for key, value in item.items()}
+        return next((lowered[key] for key in usual if key in lowered), _ABSENT)
     found: Any = item
     for key in [path] if path in item else path.split("."):
         if not isinstance(found, dict) or key not in found:
