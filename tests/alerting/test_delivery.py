@@ -16,8 +16,10 @@ from hyrisk.bus.store import entry_of
 from hyrisk.bus.tail import backlog
 from hyrisk.bus.view import View
 from hyrisk.bus.worker import CONSUMER, Worker
+from hyrisk.events.alerts import Alert
 from hyrisk.events.results import AssetRegistered
 from hyrisk.settings import Settings
+from hyrisk_services.alerting.alertmanager import _postable
 from hyrisk_services.alerting.service import build, companion
 from hyrisk_services.alerting.webhook import signed_headers
 from tests.support.fleet import event, pipe
@@ -181,3 +183,12 @@ async def test_a_timer_waits_for_the_readings_that_are_under_way(server):
     assert not await is_silent()
     await give(worker, "pressure", [])
     assert await is_silent()
+
+
+@pytest.mark.parametrize(("rule", "is_new"), [("immediate_repair", True), ("overpressure", False)])
+def test_a_further_repair_is_new_to_alertmanager_and_a_pressure_that_returns_is_not(rule, is_new):
+    now = datetime.now(UTC)
+    given = dict.fromkeys(Alert.model_fields) | {"rule": rule, "subject": "a:b", "since": now}
+    given |= {"severity": "critical", "state": "firing", "message": "Why."}
+    first, second = (_postable(Alert(**given | {"id": f"{rule}:{n}:a:b"}), now) for n in (1, 2))
+    assert (first["labels"] != second["labels"]) == is_new

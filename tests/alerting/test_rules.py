@@ -9,7 +9,7 @@ import pytest
 
 from hyrisk.bus.advance import Snapshot, advance
 from hyrisk.events.alerts import Acknowledgement
-from hyrisk.events.corrosion import Corrosion
+from hyrisk.events.corrosion import Corrosion, Dig
 from hyrisk.events.fatigue import CrackState
 from hyrisk.events.people import BunkeringAssessed, Condition
 from hyrisk.events.results import AssetRegistered
@@ -179,10 +179,11 @@ def test_a_class_that_flickers_is_one_alert(room):
     assert room.wait(1) == ["faf_rise resolved"]
 
 
-def test_acknowledging_a_rise_accepts_only_the_class_that_was_told(room):
-    room.take(plan(faf_class="LS"), plan(faf_class="MS"), plan(faf_class="ES"))
-    assert room.acknowledge("faf_rise:1:line") == ["faf_rise resolved", "faf_rise firing"]
-    assert "from MS to ES" in room.last[1].message
+def test_a_further_rise_is_told_at_once_and_acknowledging_accepts_only_what_was_told(room):
+    room.take(plan(faf_class="LS"), plan(faf_class="MS"))
+    assert room.take(plan(faf_class="ES")) == ["faf_rise resolved", "faf_rise firing"]
+    assert "from LS to ES" in room.last[1].message
+    assert room.acknowledge("faf_rise:1:line") == []
     assert room.acknowledge("faf_rise:2:line") == ["faf_rise resolved"]
     assert room.take(plan(faf_class="ES")) == []
 
@@ -218,3 +219,47 @@ def test_changed_rules_reach_the_alerts_that_are_open(room, change):
     room.read(12)
     room.configure(overpressure=change | {"ratio": 1.3 if "clear_ratio" in change else 1.02})
     assert room.take() == ["overpressure resolved"]
+
+
+def test_a_second_place_to_repair_is_told_though_the_first_is_acknowledged(room):
+    def found(*joints):
+        digs = [Dig.model_construct(joint=joint, immediate=True) for joint in joints]
+        pits = Corrosion.model_construct(surprise=False, fitting=False, digs=digs)
+        return room.take(plan(corrosion=pits, immediate_repair=bool(joints)))
+
+    assert found("10") == ["immediate_repair firing"]
+    room.acknowledge("immediate_repair:1:line")
+    assert found("10") == []
+    assert found("10", "70") == ["immediate_repair resolved", "immediate_repair firing"]
+    assert room.last[1].message == "Metal loss needs immediate repair at joint 10; joint 70."
+    assert found("70") == []
+    assert found() == ["immediate_repair resolved"]
+
+
+def test_a_dropout_to_zero_is_no_all_clear_but_a_vented_asset_is(room):
+    room.read(12)
+    assert room.read(0) + room.read(12) + room.read(0) + room.wait(600) == []
+    assert room.read(0) == ["overpressure resolved"]
+
+
+def test_a_sensor_that_has_sent_only_bad_readings_is_missed(room):
+    assert room.wait(9000) + room.read(None) + room.wait(3000) + room.read(-9999) == []
+    assert room.wait(600) == ["silent_sensor firing"]
+    assert room.read(5) == ["silent_sensor resolved"]
+
+
+def test_an_expected_sensor_that_never_sent_is_missed():
+    room = Room(silent_sensor={"expect": ["li*"]})
+    assert room.take(AssetRegistered(asset=pipe())) + room.wait(3599) == []
+    assert room.wait(1) == ["silent_sensor firing"]
+    assert "never" in room.last[0].message
+    assert room.read(5) == ["silent_sensor resolved"]
+
+
+def test_digs_that_follow_their_runs_verdict_wake_nobody_twice(room):
+    with_digs = real_plan(run(DAY, DEEP))
+    assert any(dig.immediate for dig in with_digs.damage.corrosion.digs)
+    assert room.take(plan(immediate_repair=True)) == ["immediate_repair firing"]
+    digs = (Dig.model_construct(joint="10", immediate=True),)
+    pits = with_digs.damage.corrosion.model_copy(update={"digs": digs})
+    assert room.take(plan(immediate_repair=True, corrosion=pits)) == []

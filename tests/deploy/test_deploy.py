@@ -53,6 +53,14 @@ def test_the_gateways_settings_load_and_its_neighbours_can_find_it(monkeypatch):
     assert COMPOSE["secrets"][secret] == {"environment": "HYRISK_READ_TOKEN"}
 
 
+def test_a_services_settings_load_with_the_tokens_blanked(monkeypatch):
+    for name, value in CONTAINERS["alerting"]["environment"].items():
+        monkeypatch.setenv(name, re.sub(r"\$\{(\w+):\?.*?\}", r"value-of-\1", value))
+    monkeypatch.setenv("HYRISK_CONFIG", str(DEPLOY / "hyrisk.toml"))
+    assert Settings().write_token is None
+    assert list(Settings().alerts.receivers) == ["alertmanager/main"]
+
+
 def test_the_image_is_not_root_and_is_given_all_that_the_wheel_needs():
     text = (DEPLOY / "Dockerfile").read_text()
     assert re.findall(r"^USER (\d+)", text.rpartition("FROM")[2], re.M) == ["10001"]

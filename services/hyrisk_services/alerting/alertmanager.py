@@ -14,16 +14,26 @@ from hyrisk_services.alerting.channel import WAIT_S, Channel
 
 # Long, so that an outage of ours does not pass for an all-clear. A resolution is sent as such.
 _VALID = timedelta(hours=1)
-_Key = tuple[str, str]
+# Alertmanager tells nobody of an alert whose labels it knows. These rules follow one alert with a
+# worse one at once, so theirs are numbered.
+_NUMBERED = ("immediate_repair", "faf_rise")
+_Key = tuple[tuple[str, str], ...]
+
+
+def _labels(alert: Alert) -> _Key:
+    labels = {"alertname": "Hyrisk" + alert.rule.title().replace("_", "")}
+    labels |= {"rule": alert.rule, "subject": alert.subject, "severity": alert.severity}
+    if alert.rule in _NUMBERED and alert.id:
+        labels["number"] = alert.id.split(":")[1]
+    return tuple(labels.items())
 
 
 def _postable(alert: Alert, now: datetime) -> dict[str, Any]:
     """The labels say which alert it is, so what can change goes among the annotations."""
-    name = "Hyrisk" + alert.rule.title().replace("_", "")
     notes = {"summary": alert.message, "id": alert.id, "state": alert.state}
     notes |= {"acknowledged_by": alert.acknowledged_by or "", "comment": alert.comment or ""}
     return {
-        "labels": {"alertname": name} | alert.model_dump(include={"rule", "subject", "severity"}),
+        "labels": dict(_labels(alert)),
         "annotations": {key: text for key, text in notes.items() if text},
         "startsAt": alert.since.isoformat(),
         "endsAt": max(now if alert.state == "resolved" else now + _VALID, alert.since).isoformat(),
@@ -63,9 +73,9 @@ class AlertmanagerSender:
         flooded = {rule for (rule,), n in counts.items() if n > self._manager.most_per_rule}
         if flooded - self._floods.keys():
             self._repeat_at = min(self._repeat_at, time.monotonic() + WAIT_S)
-        latest = {(alert.rule, alert.subject): alert for alert in changes}
+        latest = {_labels(alert): alert for alert in changes}
         raised = {
-            (alert.rule, alert.subject): alert
+            _labels(alert): alert
             for alert in changes
             if alert.state != "resolved" and alert.rule not in flooded
         }

@@ -5,6 +5,7 @@ from typing import get_args
 
 from pydantic import BaseModel
 
+from hyrisk.events.corrosion import Dig
 from hyrisk.events.people import BunkeringAssessed
 from hyrisk.events.plan import PlanMade
 from hyrisk.events.stations import StationAssessed
@@ -14,6 +15,14 @@ from hyrisk.models.pressure_signal import POSSIBLE_MPA
 
 FAF_CLASSES: tuple[str, ...] = get_args(FafClass)  # From the lowest.
 DAY_S = 86_400
+_DROPOUT_S = 600
+
+
+def _place(dig: Dig) -> str | None:
+    """A joint keeps its name from run to run, where the odometer does not keep its count."""
+    if dig.joint is not None:
+        return f"joint {dig.joint}"
+    return None if dig.from_m is None else f"{dig.from_m:,.0f} m"
 
 
 class PlanFacts(BaseModel):
@@ -23,7 +32,7 @@ class PlanFacts(BaseModel):
     target: str | None
     driver: str | None
     immediate_repair: bool
-    repair_from_m: float | None = None
+    repair_places: tuple[str, ...] = ()  # Of the digs that cannot wait.
     open_cracks: bool
     crack_life_years: float | None
     surprise: bool | None  # None while a fit is under way.
@@ -38,7 +47,7 @@ class PlanFacts(BaseModel):
             due_since = min(due, (before and (before.due_since or before.due)) or due)
         rank = FAF_CLASSES.index(damage.faf_class) if damage.faf_class else 0
         pits = damage.corrosion
-        urgent = [dig.from_m for dig in (pits.digs if pits else ()) if dig.immediate]
+        urgent = [_place(dig) for dig in (pits.digs if pits else ()) if dig.immediate]
         return cls(
             on=on,
             due=due,
@@ -46,7 +55,7 @@ class PlanFacts(BaseModel):
             target=made.plan.due_target,
             driver=made.plan.driver,
             immediate_repair=damage.immediate_repair,
-            repair_from_m=urgent[0] if urgent else None,
+            repair_places=tuple(dict.fromkeys(filter(None, urgent))),
             open_cracks=damage.open_cracks,
             crack_life_years=damage.crack.remaining_life_years if damage.crack else None,
             surprise=None if pits and pits.fitting else bool(pits and pits.surprise),
@@ -62,6 +71,12 @@ class Reading(BaseModel):
     peak_mpa: float  # Of the last event's new samples, so that a spike among them is seen.
     peak_s: float
     is_live: bool  # Samples have come as they were taken, and not only in exports.
+    zero_since_s: float | None = None
+
+    @property
+    def may_be_dropout(self) -> bool:
+        """A transmitter that drops out reads zero, so that is believed only once it has lasted."""
+        return self.zero_since_s is not None and self.last_s - self.zero_since_s < _DROPOUT_S
 
     @classmethod
     def of(
@@ -80,11 +95,15 @@ class Reading(BaseModel):
         last_s = max(time_s for _, time_s in new)
         peak_mpa, peak_s = max(pair for pair in new if pair[1] >= last_s - DAY_S)
         is_live = now_s - min(samples.time).timestamp() < prompt_s
+        zero_since_s = None
+        if peak_mpa <= 0 and not (samples.keep_zeros or samples.restart):
+            zero_since_s = (before and before.zero_since_s) or min(time_s for _, time_s in new)
         return cls(
             last_s=last_s,
             peak_mpa=peak_mpa,
             peak_s=peak_s,
             is_live=is_live or bool(before and before.is_live),
+            zero_since_s=zero_since_s,
         )
 
 
@@ -114,6 +133,8 @@ class Facts(BaseModel):
     plan: PlanFacts | None = None
     limit_mpa: float | None = None
     limit_is_stated: bool = True
+    registered_s: float | None = None
+    first_heard_s: float | None = None  # When samples first came, good or not.
     reading: Reading | None = None
     bunkering: BunkeringFacts | None = None
     station: StationFacts | None = None

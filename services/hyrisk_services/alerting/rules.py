@@ -7,6 +7,7 @@ and where it cannot tell, it gives HOLD, and its alert stays as it is.
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from enum import Enum
+from fnmatch import fnmatchcase
 
 from hyrisk.settings.alerts import Rules, SilentSensor
 from hyrisk_services.alerting.facts import DAY_S, FAF_CLASSES, Facts, PlanFacts, Reading
@@ -19,6 +20,7 @@ class Quiet(Enum):
 
 CLEAR, HOLD = Quiet.CLEAR, Quiet.HOLD
 Verdict = str | Quiet
+_MOST_PLACES = 5
 _TARGETS = {
     "target_df": "damage factor",
     "target_pof_per_year": "probability of failure",
@@ -26,13 +28,20 @@ _TARGETS = {
 }
 
 
-def judge(facts: Facts, rules: Rules, now_s: float) -> Iterator[tuple[str, Verdict]]:
+def is_among(subject: str, patterns: tuple[str, ...]) -> bool:
+    return any(fnmatchcase(subject, pattern) for pattern in patterns)
+
+
+def judge(subject: str, facts: Facts, rules: Rules, now_s: float) -> Iterator[tuple[str, Verdict]]:
     if facts.plan:
         yield from _of_plan(facts.plan, rules)
     if reading := facts.reading:
         yield "overpressure", _overpressure(reading, facts, rules)
         text = f"There has been no good pressure reading since {_clock(reading.last_s)}."
-        yield "silent_sensor", text if now_s >= silent_at(reading, rules.silent_sensor) else CLEAR
+    else:
+        text = "There has never been a good pressure reading. Check the sensor and its mapping."
+    silent_s = silent_at(subject, facts, rules.silent_sensor)
+    yield "silent_sensor", text if silent_s is not None and now_s >= silent_s else CLEAR
     if bunkering := facts.bunkering:
         is_calm = bunkering.nearest_limit <= rules.bunkering_stop.clear_ratio
         quiet = CLEAR if bunkering.advice == "go" and is_calm else HOLD
@@ -45,8 +54,14 @@ def judge(facts: Facts, rules: Rules, now_s: float) -> Iterator[tuple[str, Verdi
         yield "station_intolerable", CLEAR if station.tolerable else text
 
 
-def silent_at(reading: Reading, rule: SilentSensor) -> float:
-    return reading.last_s + (rule.after_s if reading.is_live else rule.export_after_days * DAY_S)
+def silent_at(subject: str, facts: Facts, rule: SilentSensor) -> float | None:
+    """When the sensor is missed, if there is one."""
+    is_expected = is_among(subject, rule.expect)
+    if reading := facts.reading:
+        is_live = reading.is_live or is_expected
+        return reading.last_s + (rule.after_s if is_live else rule.export_after_days * DAY_S)
+    since_s = (is_expected and facts.registered_s) or facts.first_heard_s
+    return since_s + rule.after_s if since_s else None
 
 
 def _clock(time_s: float) -> str:
@@ -62,6 +77,8 @@ def _overpressure(reading: Reading, facts: Facts, rules: Rules) -> Verdict:
             f"The pressure was {reading.peak_mpa:.4g} MPa at {_clock(reading.peak_s)}. "
             f"The register has {limit_mpa:.4g} MPa as {column}."
         )
+    if reading.may_be_dropout:
+        return HOLD
     return CLEAR if reading.peak_mpa <= rules.overpressure.clear_ratio * limit_mpa else HOLD
 
 
@@ -69,9 +86,8 @@ def _of_plan(plan: PlanFacts, rules: Rules) -> Iterator[tuple[str, Verdict]]:
     def unless_near(days: int) -> Quiet:
         return HOLD if plan.due and (plan.due - plan.on).days <= days else CLEAR
 
-    place = (
-        "" if plan.repair_from_m is None else f", first in the dig from {plan.repair_from_m:,.0f} m"
-    )
+    named, more = plan.repair_places[:_MOST_PLACES], len(plan.repair_places) - _MOST_PLACES
+    place = f" at {'; '.join(named)}" * bool(named) + f" and {more:,} more" * (more > 0)
     text = f"Metal loss needs immediate repair{place}."
     yield "immediate_repair", text if plan.immediate_repair else CLEAR
     text = "An inspection found cracks, and they are still open."

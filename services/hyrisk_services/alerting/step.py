@@ -60,6 +60,7 @@ def step(
             publish(subject, states[subject].acknowledge(event.data, now), cause)
         else:
             continue  # It goes to every partition.
+        publish(subject, states[subject].supersede(now), cause)
         publish(subject, states[subject].review(subject, rules, now, cause), cause)
     for subject, watch in states.items():
         if not events:
@@ -73,7 +74,9 @@ def _learn(facts: Facts, data: Any, rules: Rules, now: datetime) -> None:
         case AssetRegistered(asset=asset):
             facts.limit_mpa = asset.max_pressure_mpa or asset.pressure_mpa
             facts.limit_is_stated = asset.max_pressure_mpa is not None
+            facts.registered_s = facts.registered_s or now.timestamp()
         case PressureSamples():
+            facts.first_heard_s = facts.first_heard_s or now.timestamp()
             prompt_s = rules.silent_sensor.after_s
             facts.reading = Reading.of(data, facts.reading, now.timestamp(), prompt_s)
         case PlanMade():

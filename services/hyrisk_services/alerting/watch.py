@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from datetime import datetime
-from fnmatch import fnmatchcase
 from typing import Any
 
 from pydantic import BaseModel, Field
@@ -10,11 +9,11 @@ from pydantic import BaseModel, Field
 from hyrisk.events.alerts import Acknowledgement, Alert
 from hyrisk.settings.alerts import Rule, Rules
 from hyrisk_services.alerting.facts import Facts
-from hyrisk_services.alerting.rules import CLEAR, HOLD, judge, silent_at
+from hyrisk_services.alerting.rules import CLEAR, HOLD, is_among, judge, silent_at
 
 
 def _applies(rule: Rule, subject: str) -> bool:
-    return rule.enabled and not any(fnmatchcase(subject, pattern) for pattern in rule.skip)
+    return rule.enabled and not is_among(subject, rule.skip)
 
 
 class Watch(BaseModel):
@@ -22,6 +21,7 @@ class Watch(BaseModel):
     alerts: dict[str, Alert] = {}  # The latest of each rule.
     clear_since_s: dict[str, float] = {}  # Of open alerts whose cause is gone.
     faf_told: int = 0  # The class that the alert of a rise named.
+    repairs_told: tuple[str, ...] = ()  # The places that the alert of a repair stands for.
 
     def open(self, rule: str) -> Alert | None:
         alert = self.alerts.get(rule)
@@ -35,10 +35,24 @@ class Watch(BaseModel):
         self.clear_since_s.pop(alert.rule, None)
         return self._change(alert, state="resolved", resolved_at=max(now, alert.since))
 
+    def supersede(self, now: datetime) -> list[Alert]:
+        """End the alerts that things have outgrown, so that the review raises new ones."""
+        if not (plan := self.facts.plan):
+            return []
+        repair = self.open("immediate_repair")
+        if repair and repair.state == "firing" and not self.repairs_told:
+            self.repairs_told = plan.repair_places  # A run's digs come just after its verdict.
+        outgrown = {
+            "immediate_repair": not set(plan.repair_places) <= set(self.repairs_told),
+            "faf_rise": plan.faf_rank > self.faf_told,
+        }
+        alerts = [self.open(rule) for rule, is_outgrown in outgrown.items() if is_outgrown]
+        return [self._resolve(alert, now) for alert in alerts if alert]
+
     def review(self, subject: str, rules: Rules, now: datetime, cause: str | None) -> list[Alert]:
         """Apply the rules, and return the alerts that changed. A timer has no `cause`."""
         changed, now_s = [], now.timestamp()
-        for name, verdict in judge(self.facts, rules, now_s):
+        for name, verdict in judge(subject, self.facts, rules, now_s):
             rule, alert = getattr(rules, name), self.open(name)
             if not _applies(rule, subject):
                 changed += [self._resolve(alert, now)] if alert else []
@@ -63,6 +77,8 @@ class Watch(BaseModel):
         number = int(self.alerts[name].id.split(":")[1]) + 1 if name in self.alerts else 1
         if name == "faf_rise" and self.facts.plan:
             self.faf_told = self.facts.plan.faf_rank
+        if name == "immediate_repair" and self.facts.plan:
+            self.repairs_told = self.facts.plan.repair_places
         self.alerts[name] = Alert(
             id=f"{name}:{number}:{subject}",
             rule=name,
@@ -103,5 +119,5 @@ class Watch(BaseModel):
         is_watched = _applies(rules.silent_sensor, subject) and (
             not self.open("silent_sensor") or "silent_sensor" in self.clear_since_s
         )
-        if self.facts.reading and is_watched:
-            yield silent_at(self.facts.reading, rules.silent_sensor)
+        if is_watched and (silent_s := silent_at(subject, self.facts, rules.silent_sensor)):
+            yield silent_s

@@ -60,6 +60,7 @@ class Overpressure(Critical):
 class SilentSensor(Rule):
     after_s: float = Field(3600, gt=0, le=1e9)
     export_after_days: float = Field(30, gt=0, le=1e4)
+    expect: tuple[str, ...] = ()  # Assets that must be sending, even if they never have.
 
 
 class BunkeringStop(Critical):
