@@ -1,87 +1,25 @@
 """The delivery guarantees on a real server, with a service that counts what it is given."""
 
 import asyncio
-from datetime import date, timedelta
+from dataclasses import replace
+from datetime import timedelta
 
 import pytest
-from pydantic import BaseModel
 
 from hyrisk.bus import operations
 from hyrisk.bus.connection import connect, durability_warnings, without_secret
-from hyrisk.bus.keys import INTAKE, LAYOUT, OUTBOX, Slot
+from hyrisk.bus.keys import INTAKE, LAYOUT, OUTBOX
 from hyrisk.bus.relay import relay
-from hyrisk.bus.service import Outcome, Result, Service
+from hyrisk.bus.service import Outcome
 from hyrisk.bus.store import Store
 from hyrisk.bus.view import View
-from hyrisk.bus.worker import CONSUMER, Worker, entry_of
+from hyrisk.bus.worker import CONSUMER
 from hyrisk.errors import InputError, UnavailableError
-from hyrisk.events.results import DateReached, Findings
-from hyrisk.models.survey import Inspection
+from hyrisk.events.results import DateReached
+from tests.support.counter import COUNTER, SLOT, deliver, started, tally
 from tests.support.fleet import DAY, event, inspection
-from tests.support.live import real_server
-
-SLOT = Slot(0)
-
-
-class Tally(BaseModel):
-    count: int = 0
-    day: date | None = None
-
-
-def step(states, events, today):
-    for item in events:
-        if item.subject == "poison":
-            raise ZeroDivisionError("on purpose")
-        states.setdefault(item.key, Tally()).count += 1
-    for state in states.values():
-        state.day = today
-    return Outcome(states, [Result(key, Findings()) for key in states])
-
-
-COUNTER = Service("counter", (Inspection, DateReached), Tally, step)
-
-
-@pytest.fixture(scope="module")
-def url():
-    with real_server() as address:
-        yield address
-
-
-@pytest.fixture
-def anyio_backend():
-    return "asyncio"
-
-
-@pytest.fixture
-async def server(url):
-    async with connect(url) as connected:
-        yield connected
-        await connected.client.flushall()
-
 
 pytestmark = pytest.mark.anyio
-
-
-async def started(server, service=COUNTER):
-    worker = Worker(server, SLOT, service)
-    await worker.start()
-    return worker
-
-
-async def deliver(server, *items, topic="inspections"):
-    """Add entries, and read them as a process would that then does nothing."""
-    stream = SLOT.stream(topic)
-    for item in items:
-        await server.client.xadd(
-            stream, {"event": item if isinstance(item, bytes) else item.to_json()}
-        )
-    [(_, entries)] = await server.client.xreadgroup("counter", CONSUMER, {stream: ">"})
-    return [entry_of(*entry) for entry in entries]
-
-
-async def tally(server, subject="line"):
-    [state] = await View(server, COUNTER).states([subject])
-    return state
 
 
 async def test_two_processes_given_the_same_entries_count_each_once(server):
@@ -195,3 +133,32 @@ async def test_a_password_stays_out_of_messages(tmp_path):
         await connect(f"unix://user:secret@{tmp_path}/absent.sock").__aenter__()
     assert "secret" not in str(raised.value)
     assert without_secret("unix:///s.sock?password=secret&db=1") == "unix:///s.sock?password=&db=1"
+
+
+async def test_entries_count_in_order_whichever_process_commits_first(server, monkeypatch):
+    monkeypatch.setattr("hyrisk.bus.worker._PATIENCE_S", 0.1)
+    taken = []
+
+    def step(states, events, today):
+        taken.extend(item.key for item in events)
+        return Outcome()
+
+    first, second = [await started(server, replace(COUNTER, step=step)) for _ in range(2)]
+    early = await deliver(server, inspection(DAY, subject="early"))
+    await second.handle("inspections", await deliver(server, inspection(DAY, subject="late")))
+    await first.handle("inspections", early)
+    assert taken == ["early", "late"]
+
+
+async def test_a_retry_reaches_only_the_service_that_failed(server):
+    failing = await started(server, replace(COUNTER, name="other", step=lambda *given: 1 / 0))
+    worker = await started(server)
+    await worker.handle("inspections", await deliver(server, inspection(DAY)))
+    await failing.handle("inspections", await deliver(server, reader="other"))
+    [letter] = await operations.dead_letters(server, 9)
+    await operations.retry_dead_letter(server, letter["id"])
+    await failing.adopt(mended := replace(COUNTER, name="other"))
+    await worker.handle("inspections", await deliver(server))
+    await failing.handle("inspections", await deliver(server, reader="other"))
+    [other] = await View(server, mended).states(["line"])
+    assert ((await tally(server)).count, other.count) == (1, 1)

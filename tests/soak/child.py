@@ -4,6 +4,7 @@ import asyncio
 import os
 from importlib import import_module
 
+from hyrisk.bus import worker
 from hyrisk.bus.store import Transaction
 from hyrisk_services import service_names
 from hyrisk_services.cli.serve import serve
@@ -12,11 +13,13 @@ for _name in service_names():
     import_module(f"hyrisk_services.{_name.replace('-', '_')}.service")
 
 
-def main(name, environment, log, atomic):
+def main(name, environment, log, atomic, racing):
     for key in [key for key in os.environ if key.startswith("HYRISK_")]:
         del os.environ[key]
     os.environ.update(environment)
     os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND | os.O_CREAT), 2)
+    if racing:  # Two processes on a partition then work on the same entries at once.
+        worker._PATIENCE_S = 0
     if not atomic:
         _take_the_commit_apart()
     serve(name)

@@ -1,6 +1,7 @@
 """Kills services and the server under traffic, and then checks every result.
 
-python -m tests.soak.kills [--events N] [--kills N] [--assets N] [--seed N] [--not-atomic]
+python -m tests.soak.kills [--events N] [--kills N] [--assets N] [--seed N] [--racing]
+    [--not-atomic]
 """
 
 import argparse
@@ -30,14 +31,14 @@ TWICE = ("intake", "inspection-ingest", "faf-predictor", "damage-factor")
 _MALFORMED = (b"\xff\xfe %d", b'{"id": "%d"', b'{"type": "hyrisk.ili.reported.v1", "id": "%d"}')
 
 
-def run(events, kills, assets, seed=1, atomic=True):
+def run(events, kills, assets, seed=1, atomic=True, racing=False):
     """The figures of a run. `faults` lists what its check found."""
     traffic, random, started = Traffic(assets, seed), Random(seed), time.monotonic()
-    size = min(events // (2 * kills), 100)
+    size = min(events // (2 * kills), 500)
     batches, sent, killed, counts = events // size, traffic.opening(), Counter(), Counter()
     malformed, unsure = set(), set()
-    settings = {"partitions": 2, "limits__backlog": 2000}
-    with Rig(twice=TWICE, atomic=atomic, **settings) as rig:
+    settings = {"partitions": 2, "limits__backlog": 4000}
+    with Rig(twice=TWICE, atomic=atomic, racing=racing, **settings) as rig:
         rig.send(*sent)
         rig.assets()
         victims = []
@@ -116,10 +117,12 @@ def _wrong_records(rig, sent):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    for name, default in (("events", 100_000), ("kills", 60), ("assets", 200), ("seed", 1)):
+    for name, default in (("events", 100_000), ("kills", 60), ("assets", 30), ("seed", 1)):
         parser.add_argument(f"--{name}", type=int, default=default)
     parser.add_argument("--not-atomic", action="store_true", help="The check must then fail.")
+    parser.add_argument("--racing", action="store_true", help="No process waits for its twin.")
     given = parser.parse_args()
-    found = run(given.events, given.kills, given.assets, given.seed, not given.not_atomic)
+    sizes = given.events, given.kills, given.assets
+    found = run(*sizes, given.seed, not given.not_atomic, given.racing)
     print(json.dumps(found | {"faults": len(found["faults"]), "first": found["faults"][:5]}))
     raise SystemExit(bool(found["faults"]) != given.not_atomic)

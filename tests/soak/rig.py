@@ -29,8 +29,10 @@ class Rig(Api):
     in `stopped`.
     """
 
-    def __init__(self, data_dir=None, redis_url=None, twice=(), atomic=True, **settings):
-        self._cleanup, self._atomic, port = ExitStack(), atomic, free_port()
+    def __init__(
+        self, data_dir=None, redis_url=None, twice=(), atomic=True, racing=False, **settings
+    ):
+        self._cleanup, self._modes, port = ExitStack(), (atomic, racing), free_port()
         folder = tempfile.TemporaryDirectory(prefix="hyrisk-", dir="/tmp")
         self.folder = Path(self._cleanup.enter_context(folder))
         self.data_dir = data_dir or self.folder
@@ -70,7 +72,7 @@ class Rig(Api):
             command = server_command(self.data_dir, self.folder / "server.sock", OTHER_SERVER)
             self.processes[name] = subprocess.Popen(command)
         else:
-            given = name.split()[0], self._environment, self.folder / "log", self._atomic
+            given = name.split()[0], self._environment, self.folder / "log", *self._modes
             self.processes[name] = _FORKS.Process(target=child.main, args=given)
             self.processes[name].start()
 

@@ -11,7 +11,7 @@ from tests.support.load import spectrum
 from tests.support.people import AET, SETUP, weather
 
 START = datetime(2025, 12, 5, tzinfo=UTC)
-MIXED = {"pressure": 72, "weather": 20, "inspection": 4, "register": 2, "spectrum": 2}
+MIXED = {"pressure": 50, "weather": 44, "inspection": 2, "register": 2, "spectrum": 2}
 FEEDS = {"pressure": 80, "weather": 20}
 _DAYS = [date(2016 + n, 1 + n, 10) for n in range(9)]
 

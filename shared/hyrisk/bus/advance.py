@@ -12,6 +12,8 @@ from hyrisk.bus.service import Outcome, S, Service
 from hyrisk.errors import InputError
 from hyrisk.events.envelope import TYPES, Event, content_digest, is_reading, make_event
 
+_HELD = "held "  # Before the digest of an event that waits, and will pass through here again.
+
 
 class Stored(BaseModel, Generic[S]):
     """All that is kept for one service and subject."""
@@ -79,7 +81,7 @@ def advance(service: Service[S], before: Snapshot, events: Sequence[Event[Any]])
             earlier = seen.get(event.identity) or before.seen.get(event.identity)
             if earlier == content:
                 continue
-            if earlier:
+            if earlier and earlier != _HELD + content:
                 raise InputError(f"the id {event.id!r} was used before, for other content")
             seen[event.identity] = content
         fresh.append(event)
@@ -90,7 +92,8 @@ def advance(service: Service[S], before: Snapshot, events: Sequence[Event[Any]])
     if seen:
         changes.readings = {event.identity for event in fresh if is_reading(event)}
     for event in outcome.held:
-        del seen[event.identity]  # It will pass through here again.
+        seen[event.identity] = _HELD + seen[event.identity]
+    outcome.held = [e for e in outcome.held if before.seen.get(e.identity) != seen[e.identity]]
     for key, state in outcome.states.items():
         record(key).state = state
 

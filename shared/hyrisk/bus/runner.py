@@ -150,6 +150,9 @@ async def serve(
             await worker.start()
         if service.is_intake:
             await _announce_date(workers[0], settings)
+        # The groups exist. FastStream would ask for them again, which a full server refuses.
+        client: Any = await broker.connect()
+        client.xgroup_create = lambda **_: asyncio.sleep(0)
         await broker.start()
         chores = [_keep_house(worker) for worker in workers]
         if service.work:

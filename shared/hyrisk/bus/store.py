@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from collections import ChainMap
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -170,24 +171,25 @@ class Store:
 
         meta = {key.decode(): value.decode() for key, value in next(replies).items()}
         pending = {row["message_id"].decode() for row in next(replies)} if entries else set()
+        records, seen = by_name(subjects), ChainMap(*(by_name(identities) for _ in seen_in))
         snapshot = Snapshot(
-            records=by_name(subjects),
-            seen={name: raw.decode() for _ in seen_in for name, raw in by_name(identities).items()},
+            records=records,
+            seen={name: value.decode() for name, value in seen.items()},
             today=date.fromisoformat(meta["date"]) if "date" in meta else None,
             date_event=meta.get("date_event"),
         )
         return Transaction(self.server, self.slot, self.service, meta), snapshot, pending
 
-    async def before(self, topic: str, entry: Entry, count: int) -> list[Entry]:
-        """The first entries that were delivered before this one, and are not yet acknowledged."""
-        client, stream = self.server.client, self.slot.stream(topic)
-        if not (
-            rows := await client.xpending_range(stream, self.service, "-", f"({entry.id}", count)
-        ):
-            return []
-        found = await client.xrange(stream, rows[0]["message_id"], rows[-1]["message_id"])
-        pending = {row["message_id"] for row in rows}
-        return [entry_of(*pair) for pair in found if pair[0] in pending]
+    async def pending_before(self, topic: str, entry: Entry, count: int) -> list[bytes]:
+        """The first ids that were delivered before this entry, and are not yet acknowledged."""
+        stream, end = self.slot.stream(topic), f"({entry.id}"
+        rows = await self.server.client.xpending_range(stream, self.service, "-", end, count)
+        return [row["message_id"] for row in rows]
+
+    async def entries(self, topic: str, ids: Sequence[bytes]) -> list[Entry]:
+        found = await self.server.client.xrange(self.slot.stream(topic), ids[0], ids[-1])
+        wanted = set(ids)
+        return [entry_of(*pair) for pair in found if pair[0] in wanted]
 
     async def next_job(self, skipped: Container[tuple[str, int]]) -> tuple[str, bytes] | None:
         """A subject and its job. `skipped` holds subjects with the hashes of jobs to pass over."""

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import time
 from collections import deque
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
@@ -25,6 +26,7 @@ from hyrisk.models.columns import Record
 BATCH = 500
 CONSUMER = "worker"
 _MOST_DELIVERIES = 6
+_PATIENCE_S = 5.0  # With another process that holds earlier entries, before doing its work.
 _log = logging.getLogger(__name__)
 T = TypeVar("T")
 
@@ -97,11 +99,20 @@ class Worker:
         held = {(topic, entry.id) for entry in entries}
         self._in_hand |= held
         try:
-            while earlier := await persist(partial(self._store.before, topic, entries[0], BATCH)):
-                await self._take(topic, earlier)
+            await self._wait_for_turn(topic, entries[0])
             await self._take(topic, entries)
         finally:
             self._in_hand -= held
+
+    async def _wait_for_turn(self, topic: str, first: Entry) -> None:
+        deadline = time.monotonic() + _PATIENCE_S
+        while ids := await persist(partial(self._store.pending_before, topic, first, BATCH)):
+            if time.monotonic() < deadline:
+                await asyncio.sleep(0.02)
+            elif earlier := await persist(partial(self._store.entries, topic, ids)):
+                await self._take(topic, earlier)
+            else:
+                return  # They were deleted by hand.
 
     async def _take(self, topic: str, entries: Sequence[Entry]) -> None:
         items, faults = await asyncio.to_thread(self._parse, topic, entries)
