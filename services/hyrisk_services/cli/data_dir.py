@@ -6,7 +6,9 @@ import tempfile
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 from hyrisk.errors import InputError, UnavailableError
 from hyrisk_services.cli.supervisor import Supervisor
@@ -15,6 +17,9 @@ if TYPE_CHECKING:
     from hyrisk.settings import Settings
 
 _LONGEST_SOCKET_PATH = 100
+DataDir = Annotated[
+    Path | None, typer.Option(help="The embedded server's data. [default: in ~/.local/share]")
+]
 
 
 def default_data_dir(demo: bool) -> Path:

@@ -1,7 +1,12 @@
-"""The commands for connecting and watching a running system."""
+"""The commands for connecting, watching and copying a running system."""
 
 from collections.abc import Callable
 
-from hyrisk_services.cli import alerts, feed
+from hyrisk_services.cli import alerts, backup, feed
 
-COMMANDS: tuple[Callable[..., None], ...] = (alerts.alerts, feed.feed)
+COMMANDS: tuple[Callable[..., None], ...] = (
+    alerts.alerts,
+    feed.feed,
+    backup.export,
+    backup.import_,
+)

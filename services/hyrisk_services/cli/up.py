@@ -6,7 +6,6 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -14,7 +13,7 @@ import typer
 from hyrisk.errors import UnavailableError
 from hyrisk_services import listen, service_names
 from hyrisk_services.cli import options
-from hyrisk_services.cli.data_dir import chosen_data_dir, start_server
+from hyrisk_services.cli.data_dir import DataDir, chosen_data_dir, start_server
 from hyrisk_services.cli.feed import check_feeds, configured_feeds
 from hyrisk_services.cli.output import note
 from hyrisk_services.cli.supervisor import Supervisor
@@ -25,9 +24,7 @@ _PYTHON = (sys.executable, "-P", "-m")
 
 def up(
     demo: Annotated[bool, typer.Option("--demo", help="Feed it a made-up example fleet.")] = False,
-    data_dir: Annotated[
-        Path | None, typer.Option(help="The embedded server's data. [default: in ~/.local/share]")
-    ] = None,
+    data_dir: DataDir = None,
     host: options.Host = None,
     port: options.Port = None,
     redis_url: options.RedisUrl = None,
