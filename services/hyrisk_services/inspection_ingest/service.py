@@ -3,7 +3,7 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from hyrisk.assessment.defaults import complete
 from hyrisk.assessment.history import History
@@ -19,7 +19,7 @@ from hyrisk.settings import Settings
 
 class State(BaseModel):
     asset: Asset | None = None
-    history: History = History()
+    history: History = Field(default_factory=History)
     reviewed: str = ""  # A digest of all that the last review rested on.
 
 

@@ -37,12 +37,12 @@ class _Filler:
         """Fill the blanks of a column, and note it for the rows where it `matters`."""
         values = self.fleet[name]
         blank = is_blank(values)
-        if not blank.any():
+        if not (blanks := np.count_nonzero(blank)):
             return
         if isinstance(value, np.ndarray):
             filled = np.where(blank, value, values)
             blank &= ~is_blank(filled)
-        elif blank.all():
+        elif blanks == len(blank):
             filled = uniform(value, len(values), values.dtype)
         else:
             filled = np.where(blank, value, values)

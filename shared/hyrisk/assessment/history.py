@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 from itertools import groupby
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from hyrisk.assessment.corrosion.ledger import Entry, apply_in_order, as_feature
 from hyrisk.assessment.corrosion.line import survey_of
@@ -24,12 +24,12 @@ _NO_TIME = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 class History(BaseModel):
-    runs: list[Event[PigRun]] = []
-    inspections: list[Event[Inspection]] = []
-    excavations: list[Event[Excavation]] = []
-    repairs: list[Event[Repair]] = []
-    priors: list[Event[DepthPrior]] = []
-    withdrawals: list[Event[Withdrawal]] = []
+    runs: list[Event[PigRun]] = Field(default_factory=list)
+    inspections: list[Event[Inspection]] = Field(default_factory=list)
+    excavations: list[Event[Excavation]] = Field(default_factory=list)
+    repairs: list[Event[Repair]] = Field(default_factory=list)
+    priors: list[Event[DepthPrior]] = Field(default_factory=list)
+    withdrawals: list[Event[Withdrawal]] = Field(default_factory=list)
 
     def _lists(self) -> dict[type, list[Event[Any]]]:
         return {

@@ -18,14 +18,14 @@ class Notes:
     def __init__(self, count: int) -> None:
         self._count = count
         self._common: list[tuple[Heading, str]] = []
-        self._masks: list[Array] = []
+        self._masks: list[Array | np.bool_ | bool] = []
         self._single: dict[int, list[tuple[Heading, str]]] = defaultdict(list)
 
     def add(self, heading: Heading, rows: Array | np.bool_ | bool, text: str) -> None:
         """Note the same text for all the rows of a mask."""
-        if np.any(rows):
+        if np.count_nonzero(rows):
             self._common.append((heading, text))
-            self._masks.append(np.broadcast_to(rows, self._count))
+            self._masks.append(rows)
 
     def add_to(self, row: int, heading: Heading, *texts: str) -> None:
         self._single[row] += [(heading, text) for text in texts]
@@ -35,7 +35,9 @@ class Notes:
 
         Assets with the same notes share one, to save time and room.
         """
-        masks = np.array([*self._masks, np.ones(self._count, dtype=bool)])
+        masks = np.ones((len(self._masks) + 1, self._count), dtype=bool)
+        for index, rows in enumerate(self._masks):
+            masks[index] = rows
         packed = np.ascontiguousarray(np.packbits(masks, axis=0).T)
         patterns = packed.view(f"S{packed.shape[1]}").ravel().tolist()
         if earlier is not None:
@@ -43,7 +45,7 @@ class Notes:
 
         def basis(row: int, extra: list[tuple[Heading, str]]) -> Basis:
             made = Basis(model_version=MODEL_VERSION, events=[], assumed=[], overrides=[], flags=[])
-            common = [self._common[index] for index in np.flatnonzero(masks[:-1, row])]
+            common = [self._common[index] for index in np.flatnonzero(masks[:-1, row]).tolist()]
             if earlier is not None:
                 common += [(name, text) for name in _HEADINGS for text in earlier[row][name]]
             for heading, text in dict.fromkeys(extra + common):
@@ -51,8 +53,10 @@ class Notes:
             return made
 
         example = dict(zip(patterns, range(self._count), strict=True))
+        if len(self._single) == self._count:
+            example.clear()
         shared = {pattern: basis(row, []) for pattern, row in example.items()}
-        column = objects(map(shared.__getitem__, patterns))
+        column = objects(map(shared.get, patterns))
         for row, extra in self._single.items():
             column[row] = basis(row, extra)
         return column

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cache
 from itertools import repeat
+from operator import itemgetter
 from typing import Any, Self, get_args
 
 import numpy as np
@@ -13,6 +14,7 @@ from hyrisk.models.tables import Array, is_uniform
 
 DAY = np.dtype("datetime64[D]")
 DAYS_PER_YEAR = 365.25
+_EPOCH, _NO_DAY = date(1970, 1, 1).toordinal(), -(2**63)
 
 
 class Record(BaseModel):
@@ -40,12 +42,18 @@ def objects(values: Iterable[Any]) -> Array:
 
 
 def column(values: Sequence[Any], dtype: np.dtype[Any]) -> Array:
+    if dtype.kind == "M":  # NumPy is ten times slower at converting dates itself.
+        return np.array(
+            [_NO_DAY if v is None else v.toordinal() - _EPOCH for v in values], "i8"
+        ).view(DAY)
     return objects(values) if dtype.kind == "O" else np.array(values, dtype=dtype)
 
 
 def uniform(value: Any, count: int, dtype: np.dtype[Any]) -> Array:
     """A read-only column of one value, which takes no memory."""
-    return np.broadcast_to(column([value], dtype), count)
+    values = np.ndarray((count,), dtype, column([value], dtype), strides=(0,))
+    values.flags.writeable = False
+    return values
 
 
 def is_blank(values: Array) -> Array:
@@ -76,11 +84,13 @@ class Columns:
 
     @classmethod
     def of(cls, model: type[BaseModel], records: Sequence[BaseModel]) -> Self:
-        rows = [vars(record) for record in records]
+        types = dtypes(model)
+        rows = map(itemgetter(*types, next(iter(types))), map(vars, records))
+        columns = zip(*rows, strict=True) if records else repeat(())
         return cls(
             **{
-                name: column([row[name] for row in rows], dtype)
-                for name, dtype in dtypes(model).items()
+                name: column(values, dtype)
+                for (name, dtype), values in zip(types.items(), columns, strict=False)
             }
         )
 

@@ -6,19 +6,28 @@ import numpy as np
 
 from hyrisk.models.tables import Array
 
+_WORTH_A_CALL = 400
+
 
 def first_day_reached(reached: Callable[[Array], Array], count: int, last_day: int) -> Array:
     """For each of `count` rows, the first day from 1 to `last_day` on which `reached` holds.
 
     Bisects the model itself. Each row must be short of its target on day 0, have reached it by
-    `last_day`, and never fall back.
+    `last_day`, and never fall back. `reached` may be given several days for each row.
     """
-    short, there = np.zeros(count, dtype=int), np.full(count, last_day)
-    while (there - short > 1).any():
-        middle = (short + there + 1) // 2
-        hit = reached(middle)
-        short, there = np.where(hit, short, middle), np.where(hit, middle, there)
-    return there
+    short, rows = np.zeros(count, dtype=int), np.arange(count)
+    bits = last_day.bit_length() * bool(count)
+    while bits:
+        # For a few rows a call costs more than its sums, so it tries several halvings at once.
+        levels = min(bits, max((_WORTH_A_CALL // count).bit_length() - 1, 1))
+        bits -= levels
+        days = short + (np.arange(1, 2**levels)[:, None] << bits)
+        hit = (days >= last_day) | (reached(days) if levels > 1 else reached(days[0]))
+        passed = np.zeros(count, dtype=int)
+        for level in reversed(range(levels)):
+            passed += ~hit[passed + (1 << level) - 1, rows] << level
+        short += passed << bits
+    return short + 1
 
 
 def highest_passing(passes: Callable[[Array], Array], top: Array, least: Array) -> Array:

@@ -66,7 +66,7 @@ def reliability_index(lost_fraction: Array, strength_ratio: Array) -> Array:
 
 def base_damage_factor(lost_fraction: Array, strength_ratio: Array, states: Array) -> Array:
     """The damage factor, at most 6,410, for the wall fraction lost at the stated rate."""
-    probability = np.zeros(len(lost_fraction))
+    probability = np.zeros(lost_fraction.shape)
     for state, multiple in enumerate(_TABLE["state_rate_multiples"]):
         index = reliability_index(multiple * lost_fraction, strength_ratio)
         probability += states[:, state] * ndtr(-index)

@@ -21,10 +21,9 @@ _POINTS = 40
 
 
 def _risk(facts: Facts, days: Array) -> Array:
-    copies = Facts.joined([facts] * len(days))
-    factors = Projection(copies.damage, copies.cases).on(days)
-    pof, _, _ = probability_of_failure(copies.risk.pof_per_damage_factor, factors)
-    return pof * copies.risk.consequence_m2
+    factors = Projection(facts.damage, facts.cases).on(days[:, None])
+    pof, _, _ = probability_of_failure(facts.risk.pof_per_damage_factor, factors)
+    return pof[:, 0] * facts.risk.consequence_m2
 
 
 def outlook(facts: Facts, work_on: Sequence[date], choices: Choices) -> Columns:
