@@ -1,0 +1,218 @@
+"""The running system, from input to stored plan: rate, latency, growth with the fleet, and rest.
+
+Name some of `rate`, `latency`, `pressure`, `growth` and `rest` to run only those.
+"""
+
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from contextlib import contextmanager, suppress
+from datetime import date, timedelta
+from itertools import count, islice
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from hyrisk import read_register
+from hyrisk.bus.keys import INTAKE_STREAM, Slot
+from hyrisk.events.envelope import load_json
+from hyrisk.models.asset import Asset
+from tests.benchmarks.assess import write_fleet
+from tests.support.fleet import SENT, inspection, register
+from tests.support.live import HYRISK, System, until
+from tests.support.load import samples
+from tests.support.pig_runs import FIRST, SECOND, Line
+
+BATCH, PLANS = 500, Slot(0).stream("plan")
+
+
+class Fleet:
+    """A running system with so many assets."""
+
+    def __init__(self, system, size):
+        self.system, self.client, self._serial = system, system.redis(), count()
+        write_fleet(system.folder / "fleet.csv", size)
+        self.assets = [Asset(**row) for row in read_register(system.folder / "fleet.csv").rows()]
+        for start in range(0, size, 10_000):
+            system.post(register(*self.assets[start : start + 10_000])).raise_for_status()
+            self.settle()
+
+    def settle(self):
+        until(lambda: time.sleep(0.1) or self.system.status().get("drained"), timeout_s=1800)
+
+    def changes(self, number):
+        """Inspections that each find a thinner wall, in turn on all the assets."""
+        found = []
+        for serial in islice(self._serial, number):
+            turn, row = divmod(serial, len(self.assets))
+            asset, day = self.assets[row], date(2025, 1, 1) + timedelta(turn)
+            wall_mm = round(asset.wall_mm * (0.97 - 0.01 * turn), 3)
+            found.append(inspection(day, "thinning", "C", asset.id, measured_wall_mm=wall_mm))
+        return found
+
+    def send(self, texts):
+        pipe = self.client.pipeline(transaction=False)
+        for text in texts:
+            pipe.xadd(INTAKE_STREAM, {"event": text})
+        pipe.execute()
+
+    def processor_s(self):
+        used = Counter()
+        for child in [psutil.Process(self.system.process.pid), *self.system.children()]:
+            with suppress(psutil.NoSuchProcess):
+                words = child.cmdline()
+                used[words[-1] if "serve" in words else child.name()] += sum(child.cpu_times()[:2])
+        return used
+
+    def flood(self, events):
+        """Seconds until every service is done with them, and each process's processor time."""
+        texts = [event.to_json() for event in events]
+        before, start = self.processor_s(), time.perf_counter()
+        for at in range(0, len(texts), BATCH):
+            self.send(texts[at : at + BATCH])
+        self.settle()
+        seconds = time.perf_counter() - start
+        assert not self.system.status()["dead_letters"]
+        return seconds, self.processor_s() - before
+
+    def plans_made(self):
+        return self.client.xinfo_stream(PLANS)["entries-added"]
+
+
+@contextmanager
+def running(size):
+    with tempfile.TemporaryDirectory() as name, System(Path(name)) as system:
+        yield Fleet(system, size)
+
+
+def bare_rate(client, text, number=100_000):
+    """One process that reads a batch, writes each entry on, and acknowledges: no parsing, no state."""
+    for _ in range(number // BATCH):
+        pipe = client.pipeline(transaction=False)
+        for _ in range(BATCH):
+            pipe.xadd("bare:in", {"event": text})
+        pipe.execute()
+    client.xgroup_create("bare:in", "bare", 0)
+    start = time.perf_counter()
+    while reply := client.xreadgroup("bare", "one", {"bare:in": ">"}, BATCH):
+        pipe = client.pipeline(transaction=False)
+        for _, fields in reply[0][1]:
+            pipe.xadd("bare:out", fields)
+        pipe.xack("bare:in", "bare", *(entry_id for entry_id, _ in reply[0][1]))
+        pipe.execute()
+    seconds = time.perf_counter() - start
+    client.delete("bare:in", "bare:out")
+    return number / seconds
+
+
+def rate(fleet):
+    events, before = fleet.changes(10_000), fleet.plans_made()
+    bare = bare_rate(fleet.client, events[0].to_json())
+    seconds, used = fleet.flood(events)
+    assert fleet.plans_made() - before >= len(events)
+    ours = len(events) / seconds
+    print(f"Rate: {ours:,.0f} events a second; a bare loop {bare:,.0f}; 1/{bare / ours:.0f} of it")
+    parts = (f"{name} {1e6 * s / len(events):.0f}" for name, s in used.most_common(10))
+    print(f"  Processor time an event: {1e3 * used.total() / len(events):.2f} ms. In µs:", *parts)
+
+
+def latencies_ms(fleet, seconds=15, each_second=200):
+    """By the server's clock, from an input's entry to that of the plan that it caused."""
+    events, sent = fleet.changes(seconds * each_second), {}
+    texts = [event.to_json() for event in events]
+    last = fleet.client.xinfo_stream(PLANS)["last-generated-id"]
+    fleet.client.xgroup_create(PLANS, "benchmark", last)  # So that nothing is trimmed meanwhile.
+    start = time.perf_counter()
+    for number, (event, text) in enumerate(zip(events, texts, strict=True)):
+        time.sleep(max(start + number / each_second - time.perf_counter(), 0))
+        sent[event.id] = int(fleet.client.xadd(INTAKE_STREAM, {"event": text}).split(b"-")[0])
+    found = {}
+    while len(found) < len(sent):
+        [(_, entries)] = fleet.client.xread({PLANS: last}, 1000, 120_000)
+        for last, fields in entries:
+            if (cause := load_json(fields[b"event"])["causationid"]) in sent:
+                found.setdefault(cause, int(last.split(b"-")[0]) - sent[cause])
+    fleet.client.xgroup_destroy(PLANS, "benchmark")
+    return [*found.values()]
+
+
+def latency(fleet):
+    def show(label):
+        middle, high = np.percentile(latencies_ms(fleet), [50, 99])
+        print(f"Latency at 200 a second{label}: median {middle:.0f} ms, 99% within {high:.0f} ms")
+
+    show("")
+    line, name = Line(), fleet.assets[-1].id
+    fleet.system.post(line.run(FIRST, name), line.run(SECOND, name, grown_mm=0.5))
+    time.sleep(3)
+    show(", while a corrosion fit runs")
+    assert fleet.system.http.get(f"/api/v1/assets/{name}").json()["corrosion"]["fitting"]
+    fleet.settle()
+
+
+def pressure(fleet):
+    random = np.random.default_rng(0)
+    for turn, (size, assets) in enumerate(((1000, 500), (10_000, 150))):
+        wave = 0.85 + 0.1 * np.sin(np.arange(size) / 100) + random.normal(0, 0.003, size)
+        events = [
+            samples(
+                (wave * a.pressure_mpa).round(4).tolist(), SENT + timedelta(turn), 1 / 3600, a.id
+            )
+            for a in fleet.assets[:assets]
+        ]
+        seconds, _ = fleet.flood(events)
+        print(f"Pressure in batches of {size:,}: {size * assets / seconds:,.0f} samples a second")
+
+
+def growth():
+    """Each event is an asset's first inspection in both fleets."""
+    costs = {}
+    for size in (1000, 100_000):
+        with running(size) as fleet:
+            time.sleep(10)
+            _, used = fleet.flood(fleet.changes(1000))
+            costs[size] = used.total()
+            server_mb = fleet.client.info("memory")["used_memory"] / 1e6
+            print(
+                f"{size:,} assets: {used.total():.2f} ms an event; the server holds {server_mb:,.0f} MB"
+            )
+    print(f"  {costs[100_000] / costs[1000]:.2f} times as much")
+
+
+def rest():
+    def helped():
+        start = time.perf_counter()
+        subprocess.run([HYRISK, "--help"], check=True, stdout=subprocess.DEVNULL)
+        return time.perf_counter() - start
+
+    print(f"hyrisk --help: {statistics.median(helped() for _ in range(7)):.2f} s")
+    start = time.perf_counter()
+    with tempfile.TemporaryDirectory() as name, System(Path(name)) as system:
+        print(f"hyrisk up: ready in {time.perf_counter() - start:.1f} s")
+        fleet = Fleet(system, 10_000)
+        time.sleep(15)
+        before = fleet.processor_s()
+        time.sleep(30)
+        share = (fleet.processor_s() - before).total() / 30
+        processes = [psutil.Process(system.process.pid), *system.children()]
+        held_gb = sum(process.memory_info().rss for process in processes) / 1e9
+        print(f"  Idle with 10,000 assets: {share:.1%} of a core, {held_gb:.2f} GB resident")
+
+
+def main(wanted):
+    sys.stdout.reconfigure(line_buffering=True)
+    if shared := [run for run in (rate, latency, pressure) if run.__name__ in wanted or not wanted]:
+        with running(10_000) as fleet:
+            for run in shared:
+                run(fleet)
+    for run in (rest, growth):
+        if run.__name__ in wanted or not wanted:
+            run()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
