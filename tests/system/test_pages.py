@@ -50,7 +50,6 @@ def signed_in(browser, system, token, **options):
     page.keyboard.type(token)
     page.keyboard.press("Enter")
     expect(page.locator("#pulse")).to_contain_text("Live")
-    visitor.faults.clear()
     return visitor, page
 
 

@@ -2,13 +2,15 @@
 
 from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from hyrisk.models.columns import Record
 
 
 class Selection(Record):
     """With neither, the whole fleet."""
+
+    model_config = ConfigDict(defer_build=False)  # FastAPI warns of a body that is not built yet.
 
     assets: tuple[str, ...] = ()
     site: str | None = None

@@ -15,6 +15,7 @@ routes = APIRouter(include_in_schema=False)
 _MOST_BYTES = 10_000
 _FORM = """<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<link rel="icon" href="data:,">
 <title>Sign in to HyRisk</title>
 <body style="font: 1rem system-ui; max-width: 24rem; margin: 20vh auto; padding: 0 1rem">
 <h1>HyRisk</h1>
