@@ -159,3 +159,64 @@ def test_a_vast_area_gives_what_its_near_part_does():
         return risk(people=[{"id": "town", "area_m": corners, "count": half_m**2 / 100}])
 
     assert town(3000).pll_per_year == pytest.approx(town(100).pll_per_year, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("shape", "direction_deg", "x"),
+    [
+        ({"area_m": [(2, -41), (42, -41), (42, 55), (2, 55)]}, None, 2),
+        ({"area_m": [(20, -41), (42, -41), (42, 55), (20, 55)]}, 45, 20),
+        ({"road_m": [(2, 5), (102, 5)], "width_m": 60}, None, 2),
+    ],
+)
+def test_a_coarse_grid_does_not_miss_the_worst_place(shape, direction_deg, x):
+    fence = [person(x, y) for y in np.arange(0, 25, 0.1)]
+    people = [{"id": "homes", "count": 9} | shape, *fence]
+    found = risk(unit(direction_deg=direction_deg), people=people, grid={"step_m": 20})
+    area, *along = (group.individual_risk_per_year for group in found.people)
+    assert area == pytest.approx(max(along), rel=0.02)
+
+
+@pytest.mark.parametrize(("direction_deg", "x"), [(-30, 14), (None, 24)])
+def test_people_at_the_fringe_of_a_fire_need_no_fine_grid(direction_deg, x):
+    homes = HOMES | {"area_m": [(x, 4), (x + 20, 5), (x + 20, 25), (x + 1, 25)]}
+    given = {"people": [homes], "model": {"flash_fire": False, "rupture": False}}
+    coarse, fine = (
+        risk(unit(direction_deg=direction_deg), grid={"step_m": step}, **given).pll_per_year
+        for step in (1, 0.2)
+    )
+    assert coarse == pytest.approx(fine, rel=0.01, abs=0)
+    assert fine > 0
+
+
+def test_a_verdict_names_what_it_leaves_out():
+    tank = unit(gas="propane", liquid=True, inventory_kg=9, volume_m3=None, parts={"vessel": 1})
+    assert "leaving out liquid leaks." in risk(tank).summary
+    assert "leaving out vessel rupture." in risk(model={"rupture": False}).summary
+    assert "leaving out" not in risk().summary
+    with pytest.raises(ValueError, match="would count for nothing"):
+        risk(tank, model={"rupture": False})
+
+
+def test_criteria_that_judge_nobody_are_refused():
+    criteria = {"preset": "none", "public_per_year": 1e-6}
+    with pytest.raises(ValueError, match="no limit applies"):
+        risk(people=[person(1, 0, role="worker")], criteria=criteria)
+
+
+@pytest.mark.parametrize(
+    ("changes", "given", "words"),
+    [
+        ({"gas": "lpg", "pressure_mpa": 0.5}, {}, "taken as vapour alone"),
+        ({"flow_kg_h": 25}, {}, "only this and their own inventory"),
+        ({}, {"people": [person(4e5, 5e6)]}, "from one origin"),
+        (
+            {},
+            {"people": [person(1, 0, role="worker")], "criteria": {"preset": "netherlands"}},
+            "workers' individual risk is not judged",
+        ),
+    ],
+)
+def test_what_would_lower_the_risk_unseen_is_said(changes, given, words):
+    assert words in str(risk(unit(**changes), **given).basis)
+    assert words not in str(risk().basis)

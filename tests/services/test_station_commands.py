@@ -92,6 +92,7 @@ def test_a_site_file_in_other_units(hyrisk, tmp_path):
     assert max(mode["hole_mm"] or 0 for mode in found["modes"]) == pytest.approx(12.7)
     assert [(g["count"], g["present"]) for g in found["people"]] == [(20, 0.75), (18, 1)]
     assert "$tank_1$" in (tmp_path / "s.svg").read_text()
+    assert "Broadly acceptable" in (tmp_path / "s.svg").read_text()
     assert hyrisk("station", path, "--format", "csv").out.splitlines()[1].startswith("yard,")
 
 
@@ -133,7 +134,9 @@ def test_the_three_designs_side_by_side(hyrisk, tmp_path):
     safest = min(found["sites"], key=lambda site: site["pll_per_year"])
     assert found["safest_first"][0] == safest["site"]
     assert found["thesis_ranking_holds"] == (safest["design"]["kind"] == "natural_gas")
-    text = hyrisk("station", *files, "--plot", tmp_path / "s.png").out
+    text = hyrisk("station", *files, "--plot", tmp_path / "s.svg").out
+    assert "Broadly acceptable" not in (tmp_path / "s.svg").read_text()  # It is over their limit.
+    assert "no independent check" in text
     assert "Table 2.3" in text
     assert "finds natural gas the safest" in text
     assert "lpg-tank: barrier" in hyrisk("station", files[2]).out

@@ -47,11 +47,23 @@ def test_live_equals_offline_in_any_order(seed):
     assert followed["damage_factor"] == pytest.approx(fleet.damage.total[0], rel=0.01)
 
 
-def test_an_asset_at_another_site_is_flagged():
+def test_an_asset_at_another_site_leaves_the_risk_unknown():
     found = live([register(ASSET.model_copy(update={"site": "far"})), event(site(*UNITS), "yard")])
-    assert found["provisional"]
-    assert "provisionally" in found["summary"]
-    assert "has not been assessed at this site" in found["basis"]["flags"][0]
+    assert (found["tolerable"], found["verdict"], found["provisional"]) == (False, "unknown", True)
+    assert "has not been assessed at this site" in found["reasons"][0]
+    assert risk(*UNITS, assets=condition()).tolerable
+
+
+def test_a_limit_that_is_passed_needs_no_word_from_the_asset():
+    found = risk(*UNITS, criteria={"public_per_year": 1e-7})
+    assert (found.verdict, found.provisional) == ("intolerable", True)
+    assert found.mitigation.measures
+
+
+def test_a_reading_far_under_the_design_is_flagged():
+    for reading_mpa, flagged in ((0, True), (6, False)):
+        flags = risk(*UNITS, assets=condition(reading_mpa=reading_mpa)).basis["flags"]
+        assert any("only if the sensor is sound" in flag for flag in flags) == flagged
 
 
 def test_only_the_changed_unit_is_computed_again():

@@ -43,7 +43,7 @@ def test_a_higher_pressure_makes_the_site_intolerable_across_a_restart(hyrisk, t
             return system.http.get("/api/v1/stations/yard").json()
 
         assert hyrisk("send", "station", site, "--url", system.url).code == 0
-        assert station()["provisional"]
+        assert (station()["provisional"], station()["verdict"]) == (True, "unknown")
         assert hyrisk("send", "register", register, "--url", system.url).code == 0
         assert (station()["provisional"], station()["tolerable"]) == (False, True)
         system.child("station-qra").kill()

@@ -42,6 +42,7 @@ def _comparison(sites: Sequence[StationAssessed]) -> dict[str, Any]:
     ranked = sorted(sites, key=lambda site: site.pll_per_year)
     kinds = [site.design.kind for site in ranked if site.design]
     comparable = sorted(kinds) == ["lpg", "natural_gas", "trailer"]
+    comparable &= not any(site.provisional or site.verdict == "unknown" for site in sites)
     return {
         "safest_first": [site.site for site in ranked],
         "thesis_ranking_holds": kinds[0] == "natural_gas" if comparable else None,
@@ -102,6 +103,8 @@ def _print_site(site: StationAssessed, top: int) -> None:
             print("\nThe fewest measures that make it tolerable:")
         else:
             print("\nNo set of the measures makes it tolerable. The most that they can do:")
+        if site.provisional:
+            print("  (An asset that has not been assessed may call for more.)")
         for step in remedy.measures:
             print(f"  {step.unit}: {step.measure}")
         print(f"They leave a potential loss of life of {remedy.pll_per_year:.2e} a year.")
@@ -126,7 +129,7 @@ def _print_comparison(sites: Sequence[StationAssessed]) -> None:
         return str(len(site.mitigation.measures)) if site.mitigation.possible else "none will do"
 
     rows = {
-        "verdict": [s.verdict.replace("_", " ") + ", provisionally" * s.provisional for s in sites],
+        "verdict": [site.verdict.replace("_", " ") for site in sites],
         "loss of life /yr": [_rate(site.pll_per_year) for site in sites],
         **{f"{n} or more deaths /yr": [at_least(site, n) for site in sites] for n in (1, 10, 50)},
         "public individual risk /yr": list(map(public, sites)),
@@ -135,6 +138,9 @@ def _print_comparison(sites: Sequence[StationAssessed]) -> None:
         "measures needed": list(map(remedy, sites)),
     }
     print_table(("", *(f">{site.site}" for site in sites)), ([k, *v] for k, v in rows.items()))
+    for site in sites:
+        if site.provisional or site.verdict == "unknown":
+            print(f"{site.site}: its figures may be too low. {site.reasons[0]}")
     found = _comparison(sites)
     print(f"\nSafest first, by loss of life: {', '.join(found['safest_first'])}.")
     if (holds := found["thesis_ranking_holds"]) is not None:
@@ -163,3 +169,5 @@ def _print_designs(designs: Sequence[tuple[str, Balance]]) -> None:
             for name, feed, energy, efficiency in rows
         ),
     )
+    if len(rows) > len(designs):
+        print("The balance takes its inputs from the thesis, so it is no independent check of it.")

@@ -131,11 +131,23 @@ class Site(Record):
                 raise ValueError(f"unit {unit.id!r}, frequencies: it has no part {unused[0]!r}")
             if self.model.rupture and unit.vessels and not (unit.inventory_kg or unit.volume_m3):
                 raise ValueError(f"unit {unit.id!r}: its rupture needs inventory_kg or volume_m3")
+            if unit.liquid and not self.model.rupture:
+                raise ValueError(
+                    f"unit {unit.id!r}: only the rupture of a tank of liquid is modelled, so with "
+                    "rupture = false it would count for nothing"
+                )
         parts = {name for unit in self.units for name in unit.parts}
         if unused := sorted(self.frequencies.keys() - parts - set(PARTS)):
             raise ValueError(f"frequencies: no unit has a part {unused[0]!r}")
+        self._check_criteria()
         self._check_measures()
         return self
+
+    def _check_criteria(self) -> None:
+        criteria = self.criteria.filled()
+        limits = {"worker": criteria.worker_per_year, "public": criteria.public_per_year}
+        if not (criteria.fn_limit or any(limits.get(group.role) for group in self.people)):
+            raise ValueError("criteria: no limit applies to any of the people. Give fn_limit")
 
     def _check_measures(self) -> None:
         units = {unit.id: unit for unit in self.units}

@@ -18,7 +18,6 @@ from hyrisk.models.releases.leaks import CAN_RUPTURE
 from hyrisk.models.releases.rupture import LARGEST_KG
 from hyrisk.models.tables import Array
 
-_LEAST_LPG_CRITICAL_K = 340
 _SPELLINGS = {"natural_gas": "methane", "lpg": "propane", "h2": "hydrogen", "steam": "water"}
 
 
@@ -77,6 +76,16 @@ class Unit(Record):
     def vessels(self) -> float:
         return sum(self.parts.get(name, 0) for name in CAN_RUPTURE)
 
+    @property
+    def is_starved(self) -> bool:
+        """Whether a leak can run out of gas."""
+        return self.flow_kg_h is not None and bool(self.inventory_kg or self.volume_m3)
+
+    @property
+    def is_lpg(self) -> bool:
+        """Whether it is mostly fuels that are stored as a liquid."""
+        return sum(self.gas.get(name, 0) for name in ("propane", "butane", "pentane")) > 0.5
+
     def state(self) -> tuple[Columns, Array, Array]:
         """The gas, the absolute pressure in MPa and the temperature in K, as a row."""
         return (
@@ -107,7 +116,7 @@ class Unit(Record):
             for rows, name, cause in gases.out_of_range(gas, choked_mpa, temperature_k):
                 if rows[0]:
                     return f"{name}: {cause}"
-        elif gas.critical[0, 0] < max(temperature_k[0], _LEAST_LPG_CRITICAL_K):
+        elif not self.is_lpg or gas.critical[0, 0] < temperature_k[0]:
             return "liquid: only LPG can be held as a liquid. Cryogenic tanks are not modelled"
         if self.vessels and (self.held_kg() or 0) > self.vessels * LARGEST_KG:
             return f"inventory: the fireball model ends at {LARGEST_KG:,} kg in one vessel"

@@ -73,8 +73,8 @@ def _leaks(unit: Unit, rules: Rules) -> Iterator[Accident]:
 
     # The first flow holds until the inventory is gone, if the feed cannot keep up with it.
     seconds, available_kg = np.full(len(jet), float(rules.exposure_s)), np.inf
-    if unit.flow_kg_h is not None and (held_kg := unit.held_kg()):
-        available_kg = held_kg + unit.flow_kg_h / 3600 * rules.exposure_s
+    if unit.is_starved:
+        available_kg = (unit.held_kg() or 0) + (unit.flow_kg_h or 0) / 3600 * rules.exposure_s
         seconds = np.minimum(seconds, available_kg / jet.mass_flow_kg_s)
     flames = fire.jet_flame(jet)
     clouds = cloud.flammable_cloud(jet, rules.jet_decay, available_kg)

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from hyrisk.assessment.station.accidents import Rules
 from hyrisk.assessment.station.following import Followed
 from hyrisk.assessment.station.limits import Limits
@@ -12,6 +14,18 @@ from hyrisk.models.releases.gases import LOWEST_MPA
 from hyrisk.models.releases.rupture import UNVALIDATED
 from hyrisk.models.site import Method, Site
 from hyrisk.models.site_parts import Unit
+
+_FAR_M = 5000
+
+
+def left_out(site: Site, rules: Rules) -> list[str]:
+    """The kinds of accident that the site could have, and that its figures do not hold."""
+    kinds = {
+        "liquid leaks": any(unit.liquid for unit in site.units),
+        "vessel rupture": not rules.rupture and any(unit.vessels for unit in site.units),
+        "flash fires": not rules.flash_fire,
+    }
+    return [kind for kind, applies in kinds.items() if applies]
 
 
 def basis_of(
@@ -36,9 +50,9 @@ def basis_of(
         (assumed if value == usual[name] else overrides).append(f"{name}: {value}".lower())
     if site.criteria.preset != "none":
         assumed.append(f"criteria: the {site.criteria.preset} preset, from secondary sources")
-    note(
-        assumed, "flow_kg_h: an ample supply to {}", lambda u: u.flow_kg_h is None and not u.liquid
-    )
+    note(assumed, "flow_kg_h: an ample supply to {}", lambda u: not (u.is_starved or u.liquid))
+    text = "flow_kg_h: only this and their own inventory feed the leaks of {}"
+    note(assumed, text, lambda u: u.is_starved and not u.liquid)
     note(assumed, "gas: the mixing rule, for {}", lambda u: sum(map(bool, u.gas.values())) > 1)
     note(overrides, "frequencies: the site's own, for {}", lambda u: u.frequencies.keys() & u.parts)
     note(overrides, "direction_deg: one alone, for {}", lambda u: u.direction_deg is not None)
@@ -61,10 +75,27 @@ def basis_of(
     )
     text = "The toxicity of the carbon monoxide in {} is not modelled."
     note(flags, text, lambda u: u.gas.get("carbon_monoxide"))
+    text = "The LPG in {} is taken as vapour alone. A tank that holds liquid needs liquid = true."
+    note(flags, text, lambda u: not u.liquid and u.parts.get("vessel") and u.is_lpg)
+    flags += _about_people(site, limits)
+    return basis
+
+
+def _about_people(site: Site, limits: Limits) -> list[str]:
+    flags = []
     if not any(limits.of(group) for group in site.people if group.role == "public"):
         flags.append("The individual risk to the public is judged nowhere. See the contours.")
+    if any(group.role == "worker" and not limits.of(group) for group in site.people):
+        flags.append("The workers' individual risk is not judged: set worker_per_year.")
+    apart_m = np.abs(limits.crowd.at_m - complex(*site.units[0].at_m))
+    nearest_m = np.minimum.reduceat(apart_m, limits.crowd.starts)
+    if far := [g.id for g, m in zip(site.people, nearest_m, strict=True) if m > _FAR_M]:
+        flags.append(
+            f"Over {_FAR_M / 1000:g} km from unit {site.units[0].id!r}: {', '.join(far)}. Check "
+            "that all places are in metres, from one origin."
+        )
     if limits.crowd.step_m > site.grid.step_m:
         flags.append(
             f"The areas are so large that their cells are {limits.crowd.step_m:.2g} m wide."
         )
-    return basis
+    return flags

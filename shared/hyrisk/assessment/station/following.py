@@ -13,6 +13,7 @@ from hyrisk.models.columns import Record
 from hyrisk.models.site_parts import Unit
 
 _THREE_DIGITS_UP = Context(prec=3, rounding=ROUND_CEILING)
+_FAR_LOWER = 0.5
 
 
 class AssetCondition(Record):
@@ -52,15 +53,19 @@ class Followed:
     flags: list[str] = field(default_factory=list)
     fault: str | None = None  # Why it cannot be assessed as it stands.
 
+    @property
+    def is_unheard(self) -> bool:
+        return self.unit.asset is not None and self.damage_factor is None
+
 
 def follow(unit: Unit, asset: AssetCondition | None) -> Followed:
     """A fresh reading sets the pressure. Without one, the highest that is known of stands."""
     now, name = Followed(unit), f"Unit {unit.id!r}"
     if asset is None:
         if unit.asset:
-            now.flags.append(
-                f"{name} is the asset {unit.asset!r}, which has not been assessed at this site. It "
-                "counts as undamaged and at the site file's pressure, so its risk may be higher."
+            now.fault = (
+                f"{name} is the asset {unit.asset!r}, which has not been assessed at this site. "
+                "The figures take it as undamaged and at the site file's pressure."
             )
         return now
 
@@ -73,6 +78,11 @@ def follow(unit: Unit, asset: AssetCondition | None) -> Followed:
         now.flags.append(
             f"{name} has a stale pressure reading. It takes the highest of that, the register's "
             "pressure and the site file's."
+        )
+    if pressure_mpa < _FAR_LOWER * unit.pressure_mpa:
+        now.flags.append(
+            f"{name} reads far under the site file's {unit.pressure_mpa:g} MPa. The result holds "
+            "only while it stays there, and only if the sensor is sound."
         )
     if pressure_mpa != unit.pressure_mpa:
         changed = unit.changed(pressure_mpa=pressure_mpa)

@@ -70,8 +70,7 @@ class Limits:
 
     def worst(self, total: Total) -> list[float]:
         """The highest individual risk in each group."""
-        starts = np.searchsorted(self.crowd.group, np.arange(len(self.people)))
-        highest = np.maximum.reduceat(total.by_person, starts)
+        highest = np.maximum.reduceat(total.by_person, self.crowd.starts)
         return (highest * list(map(_exposed, self.people))).tolist()
 
     def passed(self, total: Total) -> Iterator[str]:

@@ -5,21 +5,21 @@ of the jet then follow from one circular convolution with the people on the same
 """
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from pydantic_core import from_json
 
 from hyrisk.assessment.station.accidents import Accident, Rules, accidents
-from hyrisk.assessment.station.crowd import Crowd, Population, spread
+from hyrisk.assessment.station.crowd import AT_THE_LEAK_M, Crowd, Population, spread
 from hyrisk.models.site_parts import Unit
 from hyrisk.models.tables import Array
 
 DIRECTIONS = 180
 _SECTOR = 2 * np.pi / DIRECTIONS
 _ANGLES = np.arange(DIRECTIONS // 2 + 1) * _SECTOR  # A footprint is the same on both sides.
-_FIRST_M, _GROWTH = 0.1, 0.025
-_RINGS_M = _FIRST_M * np.exp(_GROWTH * np.arange(500))
+_GROWTH = 0.025
+_RINGS_M = AT_THE_LEAK_M * np.exp(_GROWTH * np.arange(500))
 _HARMLESS = 1e-9
 _THIN = 1e-6
 _AT_ONCE = 2048  # Points, so that the work stays in the processor's cache.
@@ -54,7 +54,7 @@ class Share:
     def risk_at(self, points_m: Array) -> Array:
         """A year, for a person who is always there. Points are x + iy."""
         if self.by_ring is not None:
-            return _on_rings(self.by_ring, _ring(np.abs(points_m - complex(*self.unit.at_m))))
+            return _all_round(self.unit, self.by_ring, points_m)
         distance_m, angle = _polar(self.unit, points_m)
         ring = np.minimum(_ring(distance_m), len(self._field) - 1)
         return sum(
@@ -78,7 +78,7 @@ def remembered(unit_json: str, population: Population, rules: Rules) -> Share:
     # Not validated again: a unit that follows an asset may pass the file's bounds.
     unit = Unit.model_construct(**from_json(unit_json))
     found, coarse = accidents(unit, rules), spread(population)
-    crowd = coarse.refined(complex(*unit.at_m), population.step_m)
+    crowd = coarse.refined(unit, population.step_m)
     # Whoever is present for longer is taken to be there whenever the others are. So the year falls
     # into periods, each with one more lot of people than the last.
     present = np.array([group.present for group in population.people], float)
@@ -86,9 +86,13 @@ def remembered(unit_json: str, population: Population, rules: Rules) -> Share:
     periods, lot = -shares - np.append(-shares[1:], 0), np.searchsorted(shares, -present)
     by_ring = by_person = None
     if unit.direction_deg is None:
-        deaths, risk, by_ring = _all_directions(unit, found, crowd, lot[crowd.group])
+        tables, by_ring = _tables(found)
+        risk_at = partial(_all_round, unit, by_ring)
+        crowd = crowd.sharpened(lambda cells: risk_at(cells.at_m))
+        deaths, risk = _all_directions(unit, tables, crowd, lot), risk_at(crowd.at_m)
     else:
-        deaths, risk = _one_direction(unit, found, crowd, lot[crowd.group])
+        crowd = crowd.sharpened(lambda cells: _one_direction(unit, found, cells, lot)[1])
+        deaths, risk = _one_direction(unit, found, crowd, lot)
         by_person = risk[: len(coarse.count)].copy()
     deaths = np.maximum(np.cumsum(deaths, axis=1).round(9), 0)
     frequencies = [accident.frequency_per_year for accident in found]
@@ -113,24 +117,27 @@ def _fn(deaths: Array, frequencies: Array) -> Array:
     return np.cumsum(exactly[::-1])[::-1][1:].astype(float)
 
 
-def _all_directions(
-    unit: Unit, found: list[Accident], crowd: Crowd, lot: Array
-) -> tuple[Array, Array, Array]:
-    """Deaths by accident, lot and direction, and the individual risk by cell and by ring."""
+def _tables(found: list[Accident]) -> tuple[list[Array], Array]:
+    """Each accident's footprint all the way round, and the individual risk by ring."""
     tables = [_footprint(accident) for accident in found]
     tables = [np.hstack([table, table[:, -2:0:-1]]) for table in tables]
     by_ring = np.zeros(max(map(len, tables), default=1) + 1)
     for accident, table in zip(found, tables, strict=True):
         by_ring[: len(table)] += accident.frequency_per_year * table.mean(axis=1)
+    return tables, by_ring
 
+
+def _all_directions(unit: Unit, tables: list[Array], crowd: Crowd, lots: Array) -> Array:
+    """Deaths by accident, lot and direction."""
+    rings, lot = max(map(len, tables), default=1) + 1, lots[crowd.group]
     distance_m, angle = _polar(unit, crowd.at_m)
     ring, spectra = _ring(distance_m), [np.fft.rfft(table).real for table in tables]
-    deaths = np.zeros((len(found), lot.max() + 1, DIRECTIONS))
-    near = (ring < len(by_ring) - 1) & (crowd.count > 0)
+    deaths = np.zeros((len(tables), lots.max() + 1, DIRECTIONS))
+    near = (ring < rings - 1) & (crowd.count > 0)
     for index in np.unique(lot[near]):
         rows = near & (lot == index)
-        counts = np.zeros(len(by_ring) * DIRECTIONS)
-        for i, u in _between(ring[rows], len(by_ring)):
+        counts = np.zeros(rings * DIRECTIONS)
+        for i, u in _between(ring[rows], rings):
             for j, v in _between(angle[rows] / _SECTOR % DIRECTIONS, DIRECTIONS + 1):
                 cells = i * DIRECTIONS + j % DIRECTIONS
                 counts += np.bincount(cells, crowd.count[rows] * u * v, len(counts))
@@ -138,16 +145,17 @@ def _all_directions(
         for row, spectrum in enumerate(spectra):
             product = (spectrum * people[: len(spectrum)]).sum(axis=0)
             deaths[row, index] = np.fft.irfft(product, DIRECTIONS)
-    return deaths, _on_rings(by_ring, ring), by_ring
+    return deaths
 
 
 def _one_direction(
-    unit: Unit, found: list[Accident], crowd: Crowd, lot: Array
+    unit: Unit, found: list[Accident], crowd: Crowd, lots: Array
 ) -> tuple[Array, Array]:
     """Deaths by accident and lot, and the individual risk at each of the crowd's points."""
     distance_m, angle = _polar(unit, crowd.at_m)
     angle, sector = np.abs(angle), np.clip(crowd.size_m / distance_m, _THIN, 1)
-    deaths, by_person = np.zeros((len(found), lot.max() + 1, 1)), np.zeros(len(lot))
+    lot = lots[crowd.group]
+    deaths, by_person = np.zeros((len(found), lots.max() + 1, 1)), np.zeros(len(lot))
     for row, accident in enumerate(found):
         for rows in _within_reach(accident, distance_m):
             killed = accident.lethality(distance_m[rows], angle[rows], sector[rows])
@@ -180,17 +188,19 @@ def _polar(unit: Unit, points_m: Array) -> tuple[Array, Array]:
     """The distance from the unit, and the angle from its direction, between -π and π."""
     apart = (points_m - complex(*unit.at_m)) * np.exp(-1j * np.radians(unit.direction_deg or 0))
     distance_m = np.abs(apart)
-    return np.maximum(distance_m, _FIRST_M), np.where(distance_m > _FIRST_M, np.angle(apart), 0)
+    angle = np.where(distance_m > AT_THE_LEAK_M, np.angle(apart), 0)
+    return np.maximum(distance_m, AT_THE_LEAK_M), angle
 
 
-def _on_rings(values: Array, ring: Array) -> Array:
-    ring = np.minimum(ring, len(values) - 1)
+def _all_round(unit: Unit, values: Array, points_m: Array) -> Array:
+    """From values by ring."""
+    ring = np.minimum(_ring(np.abs(points_m - complex(*unit.at_m))), len(values) - 1)
     low = ring.astype(int)
     return values[low] + (ring - low) * np.diff(values, append=0)[low]
 
 
 def _ring(distance_m: Array) -> Array:
-    return np.log(np.maximum(distance_m, _FIRST_M) / _FIRST_M) / _GROWTH
+    return np.log(np.maximum(distance_m, AT_THE_LEAK_M) / AT_THE_LEAK_M) / _GROWTH
 
 
 def _between(place: Array, count: int) -> tuple[tuple[Array, Array], tuple[Array, Array]]:

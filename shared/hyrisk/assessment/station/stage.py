@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from hyrisk.assessment.station.accidents import Rules
-from hyrisk.assessment.station.basis import basis_of
+from hyrisk.assessment.station.basis import basis_of, left_out
 from hyrisk.assessment.station.contours import risk_map
 from hyrisk.assessment.station.crowd import Population, spread
 from hyrisk.assessment.station.following import AssetCondition, Followed, follow
@@ -45,12 +45,12 @@ def assess_site(
     pll = float(total.fn.sum())
 
     passed, faults = list(limits.passed(total)), [now.fault for now in units if now.fault]
-    provisional = any(now.unit.asset and now.damage_factor is None for now in units)
+    provisional = any(now.is_unheard for now in units)
     verdict: Verdict = "intolerable" if passed else "unknown" if faults else "tolerable"
     if verdict == "tolerable" and limits.negligible(total):
         verdict = "broadly_acceptable"
     mitigation = None
-    if passed and not faults:
+    if passed and all(now.is_unheard for now in units if now.fault):
         options = [
             option
             for owner, (now, (_, factor)) in enumerate(zip(units, scaled, strict=True))
@@ -70,7 +70,7 @@ def assess_site(
         tolerable=not (passed or faults),
         verdict=verdict,
         provisional=provisional,
-        summary=_summary(verdict, provisional, pll, ranked[0]),
+        summary=_summary(verdict, pll, ranked[0], left_out(site, rules), provisional),
         reasons=faults + passed,
         pll_per_year=pll,
         fn=total.curve(),
@@ -139,7 +139,10 @@ def _people(
         )
 
 
-def _summary(verdict: Verdict, provisional: bool, pll: float, first: UnitRisk) -> str:
-    text = f"The risk is {verdict.replace('_', ' ')}{', provisionally' * provisional}. "
-    text += f"The potential loss of life is {pll:.2e} a year"
+def _summary(
+    verdict: Verdict, pll: float, first: UnitRisk, omitted: Sequence[str], provisional: bool
+) -> str:
+    text = f"The risk is {verdict.replace('_', ' ')}"
+    text += f", leaving out {' and '.join(omitted)}. " if omitted else ". "
+    text += f"The potential loss of life is {'provisionally ' * provisional}{pll:.2e} a year"
     return text + (f", {first.share:.0%} of it from {first.id!r}." if pll else ".")
