@@ -171,5 +171,7 @@ def _check_unit(found: Located, index: int, column: Column, meaning: Meaning) ->
             f"{place}: {fault}. State one in the header, as in '{column.stem} "
             f"[{column.unit.name}]', or in a --mapping file: {spellings(column.unit.dimension)}"
         )
+    if factor := re.search(r"(?<![^\W_])[x×*] ?10+\b", found.headers[index]):
+        warn(f"{place}: its {factor[0]!r} is not applied. A mapping's unit can be such as '10 bar'")
     if meaning.unit and meaning.remark:
         warn(f"{place}: it was read as {column.stem}, without regard to {meaning.remark!r}")

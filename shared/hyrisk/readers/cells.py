@@ -13,6 +13,7 @@ _NOT_GIVEN = {"-", "--", "---", "–", "—", "n/a", "na", "n.a.", "null"}
 _FLAGS = dict.fromkeys(("yes", "y", "true", "x", "ja", "oui", "si", "wahr"), True) | dict.fromkeys(
     ("no", "n", "false", "none", "nein", "non", "nei", "falsch"), False
 )
+_MOST_WORDS = 6  # In one keyword.
 _INVISIBLE = re.compile("\x1b\\[[\\d;]*m|[\u200b\ufeff\u00ad]")
 _PLAIN_NAME = re.compile(r"[\w.:/-]{1,200}", re.A)
 _SHEET_ERROR = re.compile(r"#(ERROR|FORMULA.*|N/A|REF!|DIV/0!|VALUE!|NAME\?|NUM!)")
@@ -64,7 +65,7 @@ def parse_keywords(cell: Cell, keywords: Mapping[str, str]) -> tuple[str, ...]:
     ]
     found = set()
     while words:
-        sizes = range(len(words), 0, -1)
+        sizes = range(min(len(words), _MOST_WORDS), 0, -1)
         size = next((n for n in sizes if squash("".join(words[:n])) in keywords), 1)
         found.add(parse_keyword(" ".join(words[:size]), keywords))
         del words[:size]

@@ -33,11 +33,12 @@ _NAMED = [
         (r"(?P<y>\d{4})", _NAME, _DAY),
     )
 ]
+_LONGEST = 100  # No date is as long, and the patterns are slow on long text.
 _SERIAL_ZERO = dt.date(1899, 12, 30)
 
 
 def _clean(text: str) -> str:
-    return _TIME.sub("", unicodedata.normalize("NFKC", text).strip().lower())
+    return _TIME.sub("", unicodedata.normalize("NFKC", text).strip().lower()[:_LONGEST])
 
 
 def proven_orders(cells: Iterable[str]) -> set[DateOrder]:

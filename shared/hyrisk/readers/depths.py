@@ -8,10 +8,11 @@ from pydantic import ValidationError
 from hyrisk.errors import InputError, describe, warn
 from hyrisk.events.corrosion import DepthPrior, Depths
 from hyrisk.models.columns import Columns
+from hyrisk.readers import limits
 from hyrisk.readers.layout import Layout
 from hyrisk.readers.schema import Column
 from hyrisk.readers.table import Table
-from hyrisk.readers.text import decode, read_bytes
+from hyrisk.readers.text import read_text
 
 _COLUMNS = {
     column.name: column
@@ -50,6 +51,6 @@ def read_depths(path: Path, layout: Layout | None = None) -> tuple[Table, list[D
 
 def read_prior(path: Path) -> DepthPrior:
     try:
-        return DepthPrior.model_validate_json(decode(read_bytes(path), path))
+        return DepthPrior.model_validate_json(read_text(path, limits.DOCUMENT_BYTES))
     except ValidationError as error:
         raise InputError(f"{path}: it is not a saved prior: {describe(error)}") from None

@@ -1,6 +1,5 @@
 """Reads procedures and bunkering set-ups, which are TOML files."""
 
-import tomllib
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,29 +10,22 @@ from hyrisk.models.bunkering import Setup
 from hyrisk.models.columns import Record
 from hyrisk.models.procedure import Procedure
 from hyrisk.readers.cells import parse_name
-from hyrisk.readers.text import decode, read_bytes
+from hyrisk.readers.toml import read_toml
 
 R = TypeVar("R", bound=Record)
 
 
 def read_procedure(path: Path) -> tuple[str, Procedure]:
     """With the name by which inspections know it: its `name`, or else its file's."""
-    content = _load(path)
+    content = read_toml(path)
     return _name(content.pop("name", path.stem), path, "name"), _checked(Procedure, content, path)
 
 
 def read_setup(path: Path) -> tuple[str | None, Setup]:
     """With its `site`, if it names one."""
-    content = _load(path)
+    content = read_toml(path)
     site = _name(content.pop("site"), path, "site") if "site" in content else None
     return site, _checked(Setup, content, path)
-
-
-def _load(path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(decode(read_bytes(path), path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: it is not TOML: {error}") from None
 
 
 def _name(value: Any, path: Path, key: str) -> str:
@@ -56,6 +48,7 @@ def _checked(model: type[R], content: dict[str, Any], path: Path) -> R:
         "extra_forbidden": "there is no such key",
         "missing": "it is missing",
         "string_type": "write it in quotes",
+        "float_type": "write it as a number, without quotes",
         "tuple_type": "write it as a list",
     }.get(fault["type"], fault["msg"].removeprefix("Value error, "))
     raise InputError(f"{', '.join([str(path), *_place(content, fault['loc'])])}: {cause}")

@@ -8,7 +8,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, islice, zip_longest
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from hyrisk.errors import InputError
 from hyrisk.models.tables import Array
+from hyrisk.readers import limits
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class Body:
         return Body(columns, self.row_numbers[rows], self.row_lengths[rows])
 
 
-def _body(rows: Iterable[list[Any]], start: int, width: int) -> Body:
+def _body(rows: Iterable[list[Any]], start: int, width: int, place: str) -> Body:
     remaining = islice(rows, start, None)
     lengths: list[int] = []
     coders: list[dict[Cell, int]] = []
@@ -92,6 +92,13 @@ def _body(rows: Iterable[list[Any]], start: int, width: int) -> Body:
     widen(width)
     while chunk := list(islice(remaining, _CHUNK_ROWS)):
         sizes = list(map(len, chunk))
+        if max(sizes) > limits.COLUMNS:
+            chunk = [
+                _narrowed(row, place, start + len(lengths) + n) for n, row in enumerate(chunk, 1)
+            ]
+            sizes = list(map(len, chunk))
+        cells_so_far = max(len(coders), *sizes) * (len(lengths) + len(chunk))
+        limits.check(place, cells_so_far, limits.CELLS, "cells")
         widen(max(sizes))
         chunk[0] = chunk[0] + [""] * (len(coders) - sizes[0])
         for coder, coded, cells in zip(
@@ -104,6 +111,14 @@ def _body(rows: Iterable[list[Any]], start: int, width: int) -> Body:
         for coder, coded in zip(coders, codes, strict=True)
     ]
     return Body(columns, np.arange(len(lengths)) + start + 1, np.array(lengths))
+
+
+def _narrowed(row: list[Any], place: str, number: int) -> list[Any]:
+    """Without the blanks with which a spreadsheet may fill a row to its far edge."""
+    if any(cell != "" for cell in row[limits.COLUMNS :]):
+        advice = "Delete those that are not needed"
+        limits.check(f"{place}, row {number}", len(row), limits.COLUMNS, "columns", advice)
+    return row[: limits.COLUMNS]
 
 
 def _regular_body(text: str, separator: str, start: int, width: int) -> Body | None:
@@ -120,7 +135,7 @@ def _regular_body(text: str, separator: str, start: int, width: int) -> Body | N
     if len(ends) != rows * width or (data[ends[width - 1 :: width]] != ord("\n")).any():
         return None
     sizes = np.diff(ends, prepend=-1) - 1
-    if sizes.max() > _LONGEST_CELL:
+    if sizes.max() > _LONGEST_CELL or sizes.max() * rows > limits.FILE_BYTES:
         return None
     columns = [_regular_column(data, ends[i::width], sizes[i::width]) for i in range(width)]
     return Body(columns, np.arange(rows) + start + 1, np.full(rows, width))
@@ -143,13 +158,12 @@ class Sheet:
     def head(self) -> list[list[Cell]]:
         return self.rows[:_HEAD_ROWS]
 
-    def body(self, start: int, width: int) -> Body:
-        return _body(self.rows, start, width)
+    def body(self, start: int, width: int, place: str) -> Body:
+        return _body(self.rows, start, width, place)
 
 
 @dataclass
 class Delimited:
-    path: Path
     text: str
     separator: str
     name = None
@@ -164,7 +178,8 @@ class Delimited:
         except csv.Error:
             return []
 
-    def body(self, start: int, width: int) -> Body:
+    def body(self, start: int, width: int, place: str) -> Body:
+        limits.check(place, self.text.count(self.separator), limits.CELLS, "cells")
         if regular := _regular_body(self.text, self.separator, start, width):
             return regular
         # Spaces after a closing quote are harmless, but a strict reader refuses them.
@@ -172,12 +187,12 @@ class Delimited:
         numbers = count(1)
         rows = zip(numbers, self._rows(text, strict=True), strict=False)
         try:
-            return _body((row for _, row in rows), start, width)
+            return _body((row for _, row in rows), start, width, place)
         except csv.Error as error:
-            place = f"{self.path}, row {next(numbers) - 1}"
-            raise InputError(f"{place}: a quotation mark is not closed ({error})") from None
+            cause = "a quotation mark is not closed" if '"' in text else "a cell is too long"
+            raise InputError(f"{place}, row {next(numbers) - 1}: {cause} ({error})") from None
 
 
-def splittings(path: Path, text: str) -> list[Delimited]:
+def splittings(text: str) -> list[Delimited]:
     declared = re.match(r'"?sep=([^"\s]|\t)"?\n', text, re.I)
-    return [Delimited(path, text, mark) for mark in (declared[1] if declared else ",;\t|")]
+    return [Delimited(text, mark) for mark in (declared[1] if declared else ",;\t|")]

@@ -1,6 +1,5 @@
 """What a user can state about a file where it cannot be recognised: options, or a mapping file."""
 
-import tomllib
 from pathlib import Path
 from typing import Any, Literal
 
@@ -8,7 +7,7 @@ from pydantic import ValidationError, model_validator
 
 from hyrisk.errors import InputError, describe
 from hyrisk.models.columns import Record
-from hyrisk.readers.text import decode, read_bytes
+from hyrisk.readers.toml import read_toml
 
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["dmy", "mdy"]
@@ -37,10 +36,8 @@ class Layout(Record):
 
 def read_layout(mapping: Path | None = None, **options: str | None) -> Layout:
     """The mapping file's content, with any options that are given laid over it."""
+    stated = read_toml(mapping) if mapping else {}
     try:
-        stated = tomllib.loads(decode(read_bytes(mapping), mapping)) if mapping else {}
         return Layout.model_validate(stated | {k: v for k, v in options.items() if v is not None})
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{mapping}: it is not TOML: {error}") from None
     except ValidationError as error:
         raise InputError(f"{mapping or 'options'}: {describe(error)}") from None

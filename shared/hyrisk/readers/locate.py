@@ -11,6 +11,7 @@ import numpy as np
 
 from hyrisk.errors import InputError, warn
 from hyrisk.models.tables import Array
+from hyrisk.readers import limits
 from hyrisk.readers.cells import is_marked_blank, text_of
 from hyrisk.readers.grid import Body, Cell, Cells, Delimited, Sheet, splittings
 from hyrisk.readers.layout import Layout
@@ -48,7 +49,9 @@ def locate(path: Path, layout: Layout, score: Scorer) -> Located:
     if is_workbook(raw):
         grids = read_sheets(path, raw, layout.sheet)
     else:
-        grids = splittings(path, decode(raw, path, layout.encoding))
+        limits.check_lines(path, text := decode(raw, path, layout.encoding))
+        grids = splittings(text)
+    del raw
     candidates = [found for grid in grids if (found := _find_header(grid, score))]
     if not candidates:
         raise InputError(f"{path}: the file is empty")
@@ -61,14 +64,17 @@ def locate(path: Path, layout: Layout, score: Scorer) -> Located:
         if other is not best and other.grid.name and other.score[1] >= 3 and layout.sheet is None:
             warn(f"{path}: the sheet {other.grid.name!r} lacks a needed column, and was NOT read")
     width = len(best.headers)
-    body = _data_rows(best.grid.body(best.first_row, width), best.names, place)
+    body = _data_rows(best.grid.body(best.first_row, width, place), best.names, place)
     if best.score[0] and best.grid.separator:
         _check_widths(body, best.headers, place)
     return Located(place, best.grid.separator, best.headers, body.columns[:width], body.row_numbers)
 
 
 def _find_header(grid: Sheet | Delimited, score: Scorer) -> _Candidate | None:
-    rows = [[text_of(cell) for cell in row] for row in grid.head()]
+    rows = [
+        [text_of(cell)[: limits.VALUE_CHARACTERS] for cell in row[: limits.COLUMNS]]
+        for row in grid.head()
+    ]
     best = None
     for index, names in enumerate(rows):
         if not any(names) or sum(bool(split_number(name)) for name in names) > len(names) / 2:
@@ -111,11 +117,13 @@ def _is_unit_row(cells: list[str], names: list[str]) -> bool:
     units = [cell for cell in own if find_unit(cell) or re.fullmatch(r"[(\[].*[)\]]", cell)]
     numbers = [cell for cell in own if split_number(cell) and not find_unit(cell)]
     worded = [cell for cell in own if not is_marked_blank(cell)]
+    if own and not any(cell.strip("-–—") for cell in own):
+        return True  # No column has a unit, or it is a rule under the header.
     return bool(units) and not numbers and len(units) >= len(worded) / 2
 
 
 def _with_unit(name: str, unit: str) -> str:
-    if not unit or unit == name or is_marked_blank(unit):
+    if not unit.strip("-") or unit == name or is_marked_blank(unit):
         return name
     return f"{name} {unit}" if unit[0] in "([" else f"{name} [{unit}]"
 

@@ -18,7 +18,9 @@ import numpy as np
 
 from hyrisk.errors import InputError
 from hyrisk.models.task_network import STATES, Network, Node, full_table, narrowed
-from hyrisk.readers.text import decode, read_bytes
+from hyrisk.readers import limits
+from hyrisk.readers.network_text import tidy_bif, tidy_xmlbif
+from hyrisk.readers.text import read_text
 
 SUFFIXES = {".bif": "BIF", ".xmlbif": "XMLBIF", ".xml": "XMLBIF"}
 _MOST_PARENTS = 8
@@ -103,15 +105,16 @@ def write_network(network: Network, path: Path) -> None:
 
 def read_network(path: Path) -> list[Node]:
     """Nodes whose states are success and failure are steps or tasks. Any other is a factor."""
-    text, form = decode(read_bytes(path), path), SUFFIXES[path.suffix.lower()]
+    text, form = read_text(path, limits.DOCUMENT_BYTES), SUFFIXES[path.suffix.lower()]
+    text = (tidy_bif if form == "BIF" else tidy_xmlbif)(path, text)
     with _quietly():
         from pgmpy.readwrite import BIFReader, XMLBIFReader
 
         try:
             if form == "BIF":
                 model = BIFReader(string=text, include_properties=True).get_model()
-            else:  # Its declaration may name an encoding, but it is decoded already.
-                model = XMLBIFReader(string=re.sub(r"^\s*<\?xml.*?\?>", "", text)).get_model()
+            else:
+                model = XMLBIFReader(string=text).get_model()
             model.check_model()
         except Exception as error:  # pgmpy lets its parsers' own errors through.
             raise InputError(f"{path}: it is not a network in {form}: {error}") from None

@@ -13,6 +13,8 @@ from hyrisk.readers.layout import DecimalMark
 
 _MARKS: dict[DecimalMark, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
 _NUMBER = re.compile(r"([-+]?)([.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*)([eE][-+]?\d+)?(-?) *(.*)")
+# A footnote's mark or a power, which would otherwise become one more digit.
+_RAISED = re.compile(r"(?<![^\W\d²³¹])(?<![/⁻)])[²³¹⁰⁴-⁹₀-₉①-⑳]")
 
 
 def _proof(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -46,6 +48,8 @@ def _read_as(digits: str, mark: DecimalMark) -> str | None:
 
 def split_number(text: str) -> tuple[str, str, str, str] | None:
     """The sign, digits, exponent and any unit."""
+    if not text.isascii() and _RAISED.search(text):
+        return None
     text = unicodedata.normalize("NFKC", text.replace("º", "°")).strip()
     text = re.sub("[−–]", "-", text)
     if accounting := re.fullmatch(r"\((.*)\)", text):

@@ -1,6 +1,5 @@
 """Reads a site file: quantities in any unit, traffic and densities as people, and a design."""
 
-import tomllib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -15,7 +14,7 @@ from hyrisk.models.columns import Record
 from hyrisk.models.polygons import line_length_m
 from hyrisk.models.site import Balance, Site
 from hyrisk.models.site_parts import Group, Measure, Unit
-from hyrisk.readers.text import decode, read_bytes
+from hyrisk.readers.toml import read_toml
 from hyrisk.readers.units import parse_quantity
 
 Entry = dict[str, Any]
@@ -37,10 +36,7 @@ class _Presence(Record):
 
 def read_site(path: Path, site: str | None = None) -> tuple[str, Site]:
     """The site's id and its description. The id is `site`, or the file's `id`, or its name."""
-    try:
-        given = tomllib.loads(decode(read_bytes(path), path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: it is not TOML: {error}") from None
+    given = read_toml(path)
     own_id = given.pop("id", path.stem)
     with _at(f"{path}, id"):
         site_id = TypeAdapter(Name).validate_python(site or own_id)

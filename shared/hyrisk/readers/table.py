@@ -15,7 +15,7 @@ from hyrisk.errors import InputError, warn
 from hyrisk.models.columns import DAY, is_blank, uniform
 from hyrisk.models.columns import column as as_column
 from hyrisk.models.tables import Array
-from hyrisk.readers import cells, dates, numbers
+from hyrisk.readers import cells, dates, limits, numbers
 from hyrisk.readers.binding import Binder, Source
 from hyrisk.readers.grid import Cell, Cells
 from hyrisk.readers.layout import DateOrder, DecimalMark, Layout
@@ -218,6 +218,10 @@ class Table:
                 cause = f"{cell!r} was read as blank"
                 warn(str(self.error(found.first_row(code), column.name, cause)))
             try:
+                if column.type != "text" and len(str(cell)) > limits.VALUE_CHARACTERS:
+                    raise ValueError(
+                        f"it is longer than the limit of {limits.VALUE_CHARACTERS:,} characters"
+                    )
                 values.append(None if marked or not cells.text_of(cell) else parse(cell))
             except ValueError as error:
                 faults[code] = str(error)

@@ -17,9 +17,9 @@ _HOUR_S, _DAY_S = 3600, 86_400
 _EPOCH, _SERIAL_AT_EPOCH = dt.datetime(1970, 1, 1), 25_569  # noqa: DTZ001 - wall clocks have no zone
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?", re.A)
 _STAMP = re.compile(
-    r"(?P<date>.+?)[T ,]+(?P<h>\d\d?):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:[.,]\d+)?))?"
+    r"(?P<date>.{1,60}?)[T ,]+(?P<h>\d\d?):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:[.,]\d+)?))?"
     r" ?(?P<half>[AP]M)?"
-    r" ?(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?(?P<sign>[+-])(?P<zh>\d\d):?(?P<zm>\d\d)?)?",
+    r" ?(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?(?P<sign>[+-])(?P<zh>0\d|1[0-4]):?(?P<zm>[0-5]\d)?)?",
     re.I,
 )
 
@@ -79,7 +79,7 @@ def _parse(text: str, order: DateOrder | None, days: dict[str, float]) -> tuple[
     if not match:
         return days[day], True
     hour = int(match["h"])
-    if hour > (12 if match["half"] else 24):
+    if hour > (12 if match["half"] else 24 if match["m"] == "00" else 23):
         raise ValueError(f"there is no time {text!r}")
     if match["half"]:
         hour = hour % 12 + 12 * (match["half"].upper() == "PM")

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from hyrisk.models.consequence import ATMOSPHERE_MPA
 from hyrisk.models.tables import Array
 
 _PSI, _FOOT = 0.006894757293168361, 0.3048
+_HOURLY = ("/h", "/hr", "/hour", "h-1")
+QUANTITY = re.compile(r"\s*([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\d.,].*)")
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,17 @@ _DEFINITIONS: dict[str, list[tuple[float, str]]] = {
         (1e-3, "µm/year µm/yr um/year um/yr"),
         (0.0254, "mpy mil/year mils/year mil/yr mils/yr"),
         (25.4, "in/year in/yr in/y ipy"),
+    ],
+    "speed": [
+        (1, "m/s mps ms-1"),
+        (1852 / 3600, "kn kt kts knot knots"),
+        (1 / 3.6, "km/h kph km/hr"),
+        (0.44704, "mph mi/h"),
+        (_FOOT, "ft/s"),
+    ],
+    "rain": [
+        (size, " ".join(name + per for name in names.split() for per in _HOURLY))
+        for size, names in ((1, "mm"), (10, "cm"), (25.4, "in inch inches"))
     ],
     "fraction": [(1, "fraction frac"), (0.01, "% pct %wt wt% %t vol% %vol mol% %mol")],
     "mass": [(1, "kg"), (1000, "tonne tonnes t"), (0.45359237, "lb lbs")],
@@ -134,6 +148,16 @@ def find_unit(text: str) -> Unit | None:
     return _UNITS.get(_key(text))
 
 
+@lru_cache(maxsize=256)
+def size_in(text: str, target: str) -> float | None:
+    """A unit's size in another. With the dimension known, `m_s` and `kmh` are clear too."""
+    wanted = _UNITS[_key(target)]
+    for factor, names in _DEFINITIONS[wanted.dimension]:
+        if any(squash(text) in (squash(name), _key(name)) for name in names.split()):
+            return factor / wanted.factor
+    return None
+
+
 def scaled_unit(text: str) -> Unit | None:
     """A unit that may carry a multiple, as in `0.1 mm`."""
     if (match := re.fullmatch(r"(\d*\.?\d+) +(\D.*)", text)) and (unit := find_unit(match[2])):
@@ -161,7 +185,7 @@ def convert(values: Any, source: Unit, target: Unit) -> Array:
 def parse_quantity(text: str, target: str) -> float:
     """A number with its unit, such as `24 in`, in the target unit."""
     wanted = _UNITS[_key(target)]
-    match = re.fullmatch(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\d.,].*)", text)
+    match = QUANTITY.fullmatch(text)
     unit = find_unit(match[2]) if match else None
     if not match or not unit or unit.dimension != wanted.dimension:
         raise InputError(

@@ -1,11 +1,8 @@
 """Reads weather from tables, NDBC text and Open-Meteo replies, whichever a file holds."""
 
-import gzip
-import zlib
 from collections.abc import Callable
 from pathlib import Path
 
-from hyrisk.errors import InputError
 from hyrisk.models.weather import Reading
 from hyrisk.readers.layout import Layout
 from hyrisk.readers.table import Table
@@ -22,12 +19,7 @@ def read_weather(
 ) -> list[Reading]:
     """One reading a time, oldest first. `place` picks one of a reply's places, from 1."""
     layout, raw = layout or Layout(), read_bytes(path)
-    if raw.startswith(b"\x1f\x8b"):  # As NDBC keeps its past years.
-        try:
-            raw = gzip.decompress(raw)
-        except (OSError, EOFError, zlib.error) as error:
-            raise InputError(f"{path}: it cannot be unpacked: {error}") from None
-    start = raw[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").decode("latin-1")
+    start = raw[:400].replace(b"\0", b"").decode(errors="ignore").lstrip("\ufeff \t\r\n")
     if ndbc.HEADER.match(start):
         return ndbc.parse(decode(raw, path, layout.encoding), str(path))
     if open_meteo.START.match(start):

@@ -9,9 +9,10 @@ from datetime import UTC, datetime
 
 from hyrisk.errors import InputError, warn
 from hyrisk.models.weather import Quantity, Reading
+from hyrisk.readers import limits
 from hyrisk.readers.weather.quantities import checked, readings_of, unit_size
 
-HEADER = re.compile(r"(#?STN +)?#? *(YY|YYYY) +MM +DD +hh\b")
+HEADER = re.compile(r"(#?STN\s+)?#?\s*(YY|YYYY)\s+MM\s+DD\s+hh\b")
 _NAMES: dict[Quantity, tuple[str, ...]] = {"wind": ("WSPD", "SPD"), "wave": ("WVHT",)}
 _NINES = (99, 999, 9999)  # 99.0 and 99.00 are these columns' own. 9.9 is a true value.
 
@@ -23,6 +24,7 @@ def parse(text: str, place: str) -> list[Reading]:
     names: list[str] = []
     units: dict[str, str] = {}
     stations = set()
+    limits.check_lines(place, text)
     lines = text.split("\n")
     for number, line in enumerate(lines, 1):
         cells = line.replace("#", " ").split()

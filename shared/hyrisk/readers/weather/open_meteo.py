@@ -4,13 +4,15 @@ Local times follow one offset, `utc_offset_seconds`, throughout a reply. Unix ti
 Precipitation is the sum over the hour, quarter hour or `interval` that ends at its time.
 """
 
-import json
 import re
 from datetime import UTC, datetime
 from typing import Any
 
+from pydantic_core import from_json
+
 from hyrisk.errors import InputError, warn
 from hyrisk.models.weather import FIELDS, Quantity, Reading, join
+from hyrisk.readers import limits
 from hyrisk.readers.weather.quantities import checked, depth_size_mm, unit_size
 
 START = re.compile(r"\{|\[\s*[{\]]")
@@ -42,9 +44,10 @@ def parse_apart(text: str | bytes, source: str) -> tuple[list[Reading], list[Rea
 
 
 def _reply(text: str | bytes, source: str, place: int | None) -> dict[str, Any]:
+    limits.check_json(source, text if isinstance(text, str) else text.decode("latin-1"))
     try:
-        content = json.loads(text)
-    except (ValueError, RecursionError) as error:
+        content = from_json(text)
+    except ValueError as error:
         raise InputError(f"{source}: it is not JSON: {error}") from None
     places = content if isinstance(content, list) else [content]
     if not places or not all(isinstance(reply, dict) for reply in places):

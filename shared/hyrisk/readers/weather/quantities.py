@@ -1,58 +1,26 @@
 """The units of wind, waves and rain, and what a gap in a source means."""
 
-import re
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from itertools import pairwise
 from statistics import median
 
 from hyrisk.errors import InputError
-from hyrisk.models.weather import FIELDS, KNOT_M_S, MOST, Quantity, Reading, join
-from hyrisk.readers.units import squash
+from hyrisk.models.weather import FIELDS, MOST, Quantity, Reading, join
+from hyrisk.readers.units import QUANTITY, size_in
 
 Values = Sequence[float | None]
-_LENGTHS_M = {
-    "m metre metres meter meters": 1,
-    "cm": 0.01,
-    "mm": 0.001,
-    "ft foot feet": 0.3048,
-    "in inch inches": 0.0254,
-}
-_DEPTHS_MM = {"mm": 1, "cm": 10, "in inch inches": 25.4}
-_SIZES: dict[Quantity, Mapping[str, float]] = {
-    "wind": {
-        "m/s mps mpers ms-1": 1,
-        "kn kt kts knot knots": KNOT_M_S,
-        "km/h kph km/hr kmperh": 1 / 3.6,
-        "mph mi/h": 0.44704,
-        "ft/s": 0.3048,
-    },
-    "wave": _LENGTHS_M,
-    "rain": {
-        " ".join(
-            f"{n}{per}"
-            for n in names.split()
-            for per in ("/h", "/hr", "/hour", "perh", "perhour", "h-1")
-        ): size
-        for names, size in _DEPTHS_MM.items()
-    },
-}
+_UNITS = {"wind": "m/s", "wave": "m", "rain": "mm/h"}
 _EXAMPLES = {"wind": "m/s, kn, km/h or mph", "wave": "m, cm or ft", "rain": "mm/h or in/h"}
-
-
-def _find(sizes: Mapping[str, float], unit: str) -> float | None:
-    return next(
-        (v for names, v in sizes.items() if squash(unit) in map(squash, names.split())), None
-    )
 
 
 def unit_size(quantity: Quantity, unit: str) -> float | None:
     """In m/s, m or mm/h."""
-    return _find(_SIZES[quantity], unit)
+    return size_in(unit, _UNITS[quantity])
 
 
 def depth_size_mm(unit: str) -> float | None:
-    return _find(_DEPTHS_MM, unit)
+    return size_in(unit, "mm")
 
 
 def unit_advice(quantity: Quantity) -> str:
@@ -68,7 +36,7 @@ def checked(quantity: Quantity, value: float) -> float:
 
 def parse_weather_quantity(quantity: Quantity, text: str) -> float:
     """A number with its unit, such as `12 kn`."""
-    match = re.fullmatch(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\d.,].*)", text)
+    match = QUANTITY.fullmatch(text)
     try:
         if not match or not (size := unit_size(quantity, match[2])):
             raise ValueError(f"{text!r} is not a number with {unit_advice(quantity)}")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from hyrisk.errors import InputError, warn
@@ -27,6 +28,10 @@ _COLUMNS = (
         (f"precip(itation)?(rate|intensity)?{_RATE}", f"rain(fall)?(rate|intensity)?{_RATE}"),
     ),
 )
+_ANEMOMETER = re.compile(r"(?i)(?<![^\W_])(?<!\d[.,])10 ?m\b(?!/)")  # Its height.
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_WORD = re.compile(r"0[.,]\d+|[^\W_]+|(?<=[a-z])[A-Z]")
+_MULTIPLE = re.compile(r"(0[.,]\d+)?(.*)", re.S)
 _MARKER = re.compile(r"mm|nan|none|missing|(-99+|999+)([.,](0+|9+))?", re.I)
 _SHORT_MARKER = re.compile(r"99([.,](0+|9+))?")  # As rain, it could be true.
 
@@ -44,8 +49,8 @@ def read(
     values = {}
     for quantity in QUANTITIES:
         if quantity in table:
-            unit = (quantity in mapped and mapped[quantity].unit) or None
-            size = _size(quantity, unit or headers[quantity], seconds, table)
+            unit = quantity in mapped and mapped[quantity].unit
+            size = _size(quantity, f"[{unit}]" if unit else headers[quantity], seconds, table)
             values[quantity] = _values(table, quantity, size)
     on_table(table)
     return quantities.readings_of(seconds, values)
@@ -66,16 +71,36 @@ def _seconds(table: Table, time_zone: str | None) -> list[float]:
 
 
 def _size(quantity: Quantity, header: str, seconds: list[float], table: Table) -> float | None:
-    """By the unit with which a header ends. A depth of rain is spread over the rows' usual step."""
-    header = re.sub(r"(?i)(?<![^\W_])10 ?m\b", "", header)  # The height of the anemometer.
-    endings = [header[word.start() :] for word in re.finditer(r"[^\W_]+|(?<=[a-z])[A-Z]", header)]
-    if size := next(filter(None, (quantities.unit_size(quantity, e) for e in endings)), None):
+    """By a header's unit. A depth of rain is spread over the rows' usual step."""
+    if size := _stated(partial(quantities.unit_size, quantity), header, table):
         return size
-    depth_mm = next(filter(None, map(quantities.depth_size_mm, endings)), None)
+    depth_mm = _stated(quantities.depth_size_mm, header, table)
     if quantity != "rain" or not depth_mm or not (step_s := quantities.usual_step_s(seconds)):
         return None
     warn(f"{table.place}: {header!r} is taken as the rain of the {step_s / 60:g} minutes of a row")
     return depth_mm * 3600 / step_s
+
+
+def _stated(size_of: Callable[[str], float | None], header: str, table: Table) -> float | None:
+    """The unit in a header's brackets, which may be such as `0.1 m/s`, or else at its end."""
+
+    def scaled(text: str) -> float | None:
+        times, unit = _MULTIPLE.findall(text.strip())[0]
+        return (size := size_of(unit)) and size * float(times.replace(",", ".") or 1)
+
+    text = _ANEMOMETER.sub("", header)
+    inside, outside = _BRACKETS.findall(text), _BRACKETS.sub("", text)
+    endings = (outside[word.start() :] for word in _WORD.finditer(outside))
+    ending = next(filter(None, map(scaled, endings)), None)
+    sizes = set(filter(None, map(scaled, inside)))
+    # In "Wave height in [m]", the word before the bracket is no inch.
+    if sizes and ending and not re.search(r"(?i) in *$", outside):
+        sizes.add(ending)
+    if len(sizes) > 1:
+        raise InputError(f"{table.place}, column {header!r}: it names two units. Keep one")
+    if sizes or text.rstrip().endswith((")", "]")):
+        return sizes.pop() if sizes else None
+    return ending
 
 
 def _values(table: Table, quantity: Quantity, size: float | None) -> list[float | None]:
