@@ -106,6 +106,8 @@ def run(minutes, first_seed):
             if time.monotonic() > end_s:
                 break
             for name in READERS:
+                if name == "network.bif" and seed % 50 != 1:  # pgmpy takes a second for each.
+                    continue
                 if (outcome := attempt(name, seed, Path(folder))) not in ("read", "refused"):
                     faults.setdefault(outcome[:40], f"{name}, seed {seed}: {outcome}")
                     outcome = "faulty"
