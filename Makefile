@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: install run test lint bench lock
+.PHONY: install run test lint bench soak lock
 
 install: $(INSTALLED)
 
@@ -30,6 +30,16 @@ bench: install
 	$(BIN)/python -m tests.benchmarks.fatigue
 	$(BIN)/python -m tests.benchmarks.corrosion
 	$(BIN)/python -m tests.benchmarks.corrosion_coverage
+	$(BIN)/python -m tests.benchmarks.procedures
+	$(BIN)/python -m tests.benchmarks.station
+	$(BIN)/python -m tests.benchmarks.alerting
+	$(BIN)/python -m tests.benchmarks.pages
+
+soak: install
+	$(BIN)/python -m tests.soak.kills
+	$(BIN)/python -m tests.soak.kills --events 2000 --kills 20 --racing --not-atomic
+	$(BIN)/python -m tests.soak.memory
+	TEST_CLUSTER=1 $(BIN)/pytest tests/system
 
 lock:
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate pyproject.toml -o requirements.lock
