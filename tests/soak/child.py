@@ -2,12 +2,13 @@
 
 import asyncio
 import os
+import sys
 from importlib import import_module
 
 from hyrisk.bus import worker
 from hyrisk.bus.store import Transaction
 from hyrisk_services import service_names
-from hyrisk_services.cli.serve import serve
+from hyrisk_services.cli import main as command
 
 for _name in service_names():
     import_module(f"hyrisk_services.{_name.replace('-', '_')}.service")
@@ -22,7 +23,8 @@ def main(name, environment, log, atomic, racing):
         worker._PATIENCE_S = 0
     if not atomic:
         _take_the_commit_apart()
-    serve(name)
+    sys.argv = ["hyrisk", "serve", name]
+    command.main()
 
 
 def _take_the_commit_apart():

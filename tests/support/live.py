@@ -203,7 +203,11 @@ class System(Api):
         return psutil.Process(self.process.pid).children(recursive=True)
 
     def child(self, word):
-        return next(child for child in self.children() if word in " ".join(child.cmdline()))
+        for child in self.children():
+            with suppress(psutil.NoSuchProcess):  # One that was killed a moment ago.
+                if word in " ".join(child.cmdline()):
+                    return child
+        return pytest.fail(f"no child is named {word}")
 
     def redis(self):
         embedded = socket_url(self.folder / "data" / "server.sock")
