@@ -6,11 +6,11 @@ from datetime import UTC, date, datetime
 from functools import cache
 from typing import Any, Generic, Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from hyrisk.bus.service import Outcome, S, Service
 from hyrisk.errors import InputError
-from hyrisk.events.envelope import TYPES, Event, content_digest, is_reading, make_event
+from hyrisk.events.envelope import TYPES, Event, content_digest, content_of, is_reading, make_event
 
 _HELD = "held "  # Before the digest of an event that waits, and will pass through here again.
 
@@ -20,8 +20,9 @@ class Stored(BaseModel, Generic[S]):
 
     format: Literal[1]
     state: S | None = None
-    received: dict[str, int] = {}  # By event type: the last revision that was taken.
-    published: dict[str, tuple[int, str]] = {}  # By event type: the last revision and its digest.
+    # By event type: the last revision that was taken; and the last published, with its digest.
+    received: dict[str, int] = Field(default_factory=dict)
+    published: dict[str, tuple[int, str]] = Field(default_factory=dict)
 
 
 @cache
@@ -47,6 +48,7 @@ class Changes:
     records: dict[str, bytes] = field(default_factory=dict)
     events: list[tuple[str | None, Event[Any]]] = field(default_factory=list)  # With their sites.
     seen: dict[str, str] = field(default_factory=dict)
+    contents: dict[int, str] = field(default_factory=dict)  # Payloads as JSON, by their `id()`.
     readings: set[str] = field(default_factory=set)  # Those of `seen` that may be forgotten.
 
 
@@ -70,6 +72,7 @@ def advance(service: Service[S], before: Snapshot, events: Sequence[Event[Any]])
 
     fresh: list[Event[Any]] = []
     seen: dict[str, str] = {}
+    contents: dict[int, str] = {}
     for event in events:
         if event.revision is not None:
             received = record(service.subjects(event)[0]).received
@@ -77,7 +80,8 @@ def advance(service: Service[S], before: Snapshot, events: Sequence[Event[Any]])
                 continue
             received[event.type] = event.revision
         elif service.is_intake and TYPES[type(event.data)].is_input:
-            content = content_digest(event.data, event.subject)
+            text = contents[id(event.data)] = content_of(event.data)
+            content = content_digest(event.data, event.subject, text)
             earlier = seen.get(event.identity) or before.seen.get(event.identity)
             if earlier == content:
                 continue
@@ -88,7 +92,7 @@ def advance(service: Service[S], before: Snapshot, events: Sequence[Event[Any]])
 
     states = {key: kept.state for key, kept in records.items() if kept.state is not None}
     outcome = service.step(states, fresh, before.today)
-    changes = Changes(outcome, events=list(outcome.forwarded), seen=seen)
+    changes = Changes(outcome, events=list(outcome.forwarded), seen=seen, contents=contents)
     if seen:
         changes.readings = {event.identity for event in fresh if is_reading(event)}
     for event in outcome.held:
@@ -102,7 +106,8 @@ def advance(service: Service[S], before: Snapshot, events: Sequence[Event[Any]])
     now = datetime.now(UTC)
     for result in outcome.results:
         key, kind = result.subject or "", TYPES[type(result.data)]
-        content = content_digest(result.data, result.subject)
+        text = contents[id(result.data)] = content_of(result.data)
+        content = content_digest(result.data, result.subject, text)
         revision, previous = record(key).published.get(kind.name, (0, ""))
         if content != previous:
             record(key).published[kind.name] = (revision + 1, content)

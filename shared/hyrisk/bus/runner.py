@@ -1,8 +1,10 @@
 """Runs a service: FastStream delivers its streams in batches, and a heartbeat shows it alive."""
 
 import asyncio
+import gc
 import logging
 import signal
+import time
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -24,6 +26,9 @@ from hyrisk.events.results import DateReached
 from hyrisk.settings import Settings
 
 _BEAT_S = 2
+# Under a steady feed the intake passes events on in waves. Each batch has a fixed cost in every
+# service, and a trickle of single events would keep them all busy, and each waiting for a core.
+_PACE_S = float(__import__("os").environ.get("PACE", 0.03))
 _ALIVE_S = 8
 _TRIM_S = 3
 _ABANDONED_MS = 10_000
@@ -72,6 +77,9 @@ def run_service(
             jobs = [serve(server, service, settings, stop, partitions, services)]
             await asyncio.gather(*jobs, *([companion(settings, server, stop)] if companion else []))
 
+    # A batch makes many objects and hardly a cycle, and the collector would search them over and over.
+    gc.freeze()
+    gc.set_threshold(100_000, 10, 10)
     try:
         asyncio.run(main(settings.redis_url.get_secret_value()))
     except SERVER_ERRORS as error:
@@ -186,7 +194,10 @@ def _subscribe(broker: RedisBroker, worker: Worker, topic: str) -> Any:
         return list(map(entry_of, raw["message_ids"], raw["data"]))
 
     async def handle(entries: list[Entry]) -> None:
+        start = time.monotonic()
         await worker.handle(topic, entries)
+        if worker.service.is_intake and len(entries) < BATCH:
+            await asyncio.sleep(start + _PACE_S - time.monotonic())
 
     stream = StreamSub(
         worker.slot.stream(topic),

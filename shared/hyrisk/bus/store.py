@@ -105,7 +105,8 @@ class Transaction:
         earliest_ms = min(since_ms.values(), default=_now_ms())
         for site, event in changes.events:
             topic = TYPES[type(event.data)].topic
-            fields = ["event", event.to_json(), "since", since_ms.get(event.key, earliest_ms)]
+            raw = event.to_json(changes.contents.get(id(event.data)))
+            fields = ["event", raw, "since", since_ms.get(event.key, earliest_ms)]
             if event.revision:  # Of the entries with this name, trimming leaves the last.
                 fields += ("latest", f"{event.type}\t{event.key}")
             if slot != keys.INTAKE:

@@ -20,12 +20,13 @@ from hyrisk.bus.relay import relay
 from hyrisk.bus.service import Service
 from hyrisk.bus.store import Entry, Store, Transaction, entry_of
 from hyrisk.errors import InputError
-from hyrisk.events.envelope import TYPES, Event, load_json, make_event, parse_event
+from hyrisk.events.envelope import TYPES, Event, load_json, make_event, parse_entry
 from hyrisk.models.columns import Record
 
 BATCH = 500
 CONSUMER = "worker"
 _MOST_DELIVERIES = 6
+_WORTH_A_THREAD_BYTES = 200_000
 _PATIENCE_S = 5.0  # With another process that holds earlier entries, before doing its work.
 _log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -115,7 +116,10 @@ class Worker:
                 return  # They were deleted by hand.
 
     async def _take(self, topic: str, entries: Sequence[Entry]) -> None:
-        items, faults = await asyncio.to_thread(self._parse, topic, entries)
+        if sum(len(entry.raw) for entry in entries) < _WORTH_A_THREAD_BYTES:
+            items, faults = self._parse(topic, entries)
+        else:
+            items, faults = await asyncio.to_thread(self._parse, topic, entries)
         async with self._lock:
             for entry, reason in faults:
                 await self._reject(topic, _Item((), entry), reason)
@@ -155,7 +159,7 @@ class Worker:
                 items.append(_Item((), entry))
                 continue
             try:
-                event = parse_event(load_json(entry.raw), as_input=self.service.is_intake)
+                event = parse_entry(entry.raw, as_input=self.service.is_intake)
                 kind = TYPES[type(event.data)]
                 if not self.service.is_intake and kind.topic != topic:
                     raise InputError(f"{event.type} does not belong on the stream {topic}")

@@ -1,6 +1,8 @@
 """The CloudEvents envelope, and the list of event types."""
 
 import hashlib
+import re
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from functools import cache
 from typing import Annotated, Any, Generic, Literal, TypeVar
@@ -18,6 +20,7 @@ from hyrisk.models.survey import Excavation, Inspection, PigRun, Repair
 from hyrisk.models.weather import Forecast, Weather
 
 P = TypeVar("P", bound=Record)
+_OWN_TYPE = re.compile(rb'"type":"([a-z0-9.]+)"')
 CLOCK_TOLERANCE = timedelta(days=1)
 
 
@@ -75,9 +78,12 @@ class Event(BaseModel, Generic[P]):
         """Two events with the same identity are the same event."""
         return f"{self.source}\t{self.id}"
 
-    def to_json(self) -> str:
-        # A blank input is left out to save room; a result states each unknown as null.
-        return self.model_dump_json(exclude_defaults=True)
+    def to_json(self, content: str | None = None) -> str:
+        """`content` is the payload's `content_of`, for a caller that has it already."""
+        if content is None:
+            return self.model_dump_json(exclude_defaults=True)
+        head = self.model_dump_json(exclude_defaults=True, exclude={"data"})
+        return f'{head[:-1]},"data":{content}}}'
 
 
 def is_reading(event: Event[Any]) -> bool:
@@ -94,13 +100,17 @@ def digest(text: str) -> str:
     return hashlib.blake2b(text.encode(), digest_size=12).hexdigest()
 
 
+def content_of(record: Record) -> str:
+    """A blank input is left out to save room; a result states each unknown as null."""
+    return record.model_dump_json(exclude_defaults=True)
+
+
 def record_digest(record: Record) -> str:
-    return digest(record.model_dump_json(exclude_defaults=True))
+    return digest(content_of(record))
 
 
-def content_digest(data: Record, subject: str | None) -> str:
-    content = data.model_dump_json(exclude_defaults=True)
-    return digest(f"{TYPES[type(data)].name}\t{subject}\t{content}")
+def content_digest(data: Record, subject: str | None, content: str | None = None) -> str:
+    return digest(f"{TYPES[type(data)].name}\t{subject}\t{content or content_of(data)}")
 
 
 def make_event(
@@ -126,6 +136,17 @@ def load_json(text: bytes | str) -> Any:
         return from_json(text, allow_inf_nan=False)
     except ValueError as error:
         raise InputError(f"it is not JSON in UTF-8: {error}") from None
+
+
+def parse_entry(raw: bytes, *, as_input: bool) -> Event[Any]:
+    """As `parse_event`. A result as the bus writes it is checked in one pass, with no decoding first."""
+    named = None if as_input else _OWN_TYPE.search(raw, 0, 1000)
+    if named and (payload := _PAYLOADS.get(named[1].decode())) and payload not in INPUTS:
+        with suppress(ValidationError, OverflowError):
+            event: Event[Any] = _envelope(payload).model_validate_json(raw)
+            if event.type == TYPES[payload].name:
+                return event
+    return parse_event(load_json(raw), as_input=as_input)
 
 
 def parse_event(value: Any, *, as_input: bool) -> Event[Any]:
