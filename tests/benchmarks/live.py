@@ -90,7 +90,7 @@ def running(size):
 
 
 def bare_rate(client, text, number=100_000):
-    """One process that reads a batch, writes each entry on, and acknowledges: no parsing, no state."""
+    """One process that reads a batch, writes each entry on and acknowledges. It parses nothing."""
     for _ in range(number // BATCH):
         pipe = client.pipeline(transaction=False)
         for _ in range(BATCH):
@@ -177,9 +177,7 @@ def growth():
             _, used = fleet.flood(fleet.changes(1000))
             costs[size] = used.total()
             server_mb = fleet.client.info("memory")["used_memory"] / 1e6
-            print(
-                f"{size:,} assets: {used.total():.2f} ms an event; the server holds {server_mb:,.0f} MB"
-            )
+            print(f"{size:,} assets: {used.total():.2f} ms an event; {server_mb:,.0f} MB stored")
     print(f"  {costs[100_000] / costs[1000]:.2f} times as much")
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from pydantic import BaseModel, Field, Field
+from pydantic import BaseModel, Field
 
 from hyrisk.events.alerts import Acknowledgement, Alert
 from hyrisk.settings.alerts import Rule, Rules
@@ -19,7 +19,8 @@ def _applies(rule: Rule, subject: str) -> bool:
 class Watch(BaseModel):
     facts: Facts = Field(default_factory=Facts)
     alerts: dict[str, Alert] = Field(default_factory=dict)  # The latest of each rule.
-    clear_since_s: dict[str, float] = Field(default_factory=dict)  # Of open alerts whose cause is gone.
+    # Of open alerts whose cause is gone.
+    clear_since_s: dict[str, float] = Field(default_factory=dict)
     faf_told: int = 0  # The class that the alert of a rise named.
     repairs_told: tuple[str, ...] = ()  # The places that the alert of a repair stands for.
 

@@ -2,53 +2,35 @@
 
 import gc
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from hyrisk.errors import InputError
+from hyrisk_services.cli import fleet_source as source
 from hyrisk_services.cli import options
 from hyrisk_services.cli.asset_output import print_assets_csv, print_explanation, print_ranking
-from hyrisk_services.cli.output import note, note_columns, print_json
+from hyrisk_services.cli.output import note, print_json
 
 _PART = 500  # Assets made into objects at a time, so that a large fleet's never all exist at once.
 
 
 def assess(
     register: Path,
-    on: Annotated[str | None, typer.Option(metavar="DATE", help="[default: today]")] = None,
-    events: Annotated[
-        list[Path] | None,
-        typer.Option(help="Events to count, as `send --dry-run` prints them. May be repeated."),
-    ] = None,
+    on: source.On = None,
+    events: source.EventFiles = None,
     asset: options.Explain = None,
     faf_model: options.FafModel = None,
     top: options.Top = 50,
     output: options.Format = "table",
-    sheet: options.Sheet = None,
-    mapping: options.Mapping = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    date_order: options.DateOrder = None,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Rank a register's assets by risk, with their inspection dates."""
     gc.disable()  # Millions of cells and no cycles: the collector would only search them.
     from hyrisk.assessment import offline
-    from hyrisk.readers.event_lines import read_events
-    from hyrisk.readers.layout import read_layout
-    from hyrisk.readers.register import open_register, parse_register
     from hyrisk.settings import load_settings
 
     settings = load_settings(faf_model=faf_model)
     day = options.iso_date(on, "--on") or settings.current_date()
-    layout = read_layout(
-        mapping, sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order
-    )
-    table = open_register(register, layout)
-    fleet = parse_register(table)
-    given = [event for path in events or () for event in read_events(path)]
-    note_columns(table)
-    del table
+    fleet, given = source.read_fleet(register, events, reading)
     result = offline.assess(fleet, day, given, settings.assumptions, settings.faf_model, note)
     if asset is not None and not len(result := result.take(result.damage.id == asset)):
         raise InputError(f"{register}: there is no asset {asset!r}")

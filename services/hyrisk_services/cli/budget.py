@@ -20,33 +20,22 @@ def budget(
     register: source.Register = None,
     costs: Annotated[Path | None, typer.Option(help="A table of inspection costs.")] = None,
     years: Annotated[int, typer.Option(min=1, max=20, help="How many years to plan.")] = 5,
-    assets: source.Assets = None,
-    site: source.Site = None,
-    on: source.On = None,
-    events: source.EventFiles = None,
     url: options.Url = None,
     top: options.Top = 50,
     output: options.Format = "table",
-    sheet: options.Sheet = None,
-    mapping: options.Mapping = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    date_order: options.DateOrder = None,
+    *,
+    given: source.Source,
 ) -> None:
     """Choose the inspections that remove the most risk, and compare a fixed five-year interval."""
     import orjson
 
-    from hyrisk.assessment.planning.answers import select
     from hyrisk.models.costs import Cost
-    from hyrisk.models.questions import Selection
     from hyrisk.readers.costs import read_costs
     from hyrisk.settings import load_settings
 
-    layout = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "date_order": date_order}
-    given = source.Source(register, on, events, url, mapping, layout)
+    given.check(register, url)
     if not 0 < yearly <= 1e13:
         raise InputError("--yearly: the budget must be a sum above 0")
-    selection = Selection(assets=assets or (), site=site)
     prices: list[Cost] = []
     if costs:
         table, prices = read_costs(costs)
@@ -55,11 +44,11 @@ def budget(
         from hyrisk.assessment.planning.budget import plan_budget
 
         settings = load_settings()
-        facts = select(given.facts(settings), selection)
+        facts = given.facts(register, settings)
         found = plan_budget(facts, yearly, years, prices, settings.assumptions)
     else:
         money = {"yearly_budget_usd": yearly, "years": years, "costs": [*map(vars, prices)]}
-        body = orjson.dumps(selection.model_dump() | money)
+        body = orjson.dumps(given.selection().model_dump() | money)
         found = Gateway(url).request("POST", "what-if", "budget", content=body)
     if output == "json":
         print_json({"format_version": 1, **found})

@@ -41,21 +41,20 @@ def bunkering(
     windows: Annotated[int, typer.Option(min=1, help="How many windows to list.")] = 5,
     place: Place = None,
     time_zone: options.TimeZone = None,
-    mapping: options.Mapping = None,
-    date_order: options.DateOrder = None,
     output: options.Format = "table",
+    *,
+    reading: options.Reading,
 ) -> None:
     """The chance that a fuel transfer succeeds, and whether to go. Give several to compare."""
     from hyrisk.assessment.people.bunkering import assess_bunkering
     from hyrisk.assessment.people.conditions import condition, conditions_at
     from hyrisk.models.weather import QUANTITIES, join
     from hyrisk.readers.documents import read_setup
-    from hyrisk.readers.layout import read_layout
     from hyrisk.readers.weather import read_weather
     from hyrisk.readers.weather.quantities import parse_weather_quantity
     from hyrisk.settings import load_settings
 
-    choices, layout = load_settings().assumptions, read_layout(mapping, date_order=date_order)
+    choices, layout = load_settings().assumptions, reading.layout()
     rows = join(
         r for f in weather or () for r in read_weather(f, layout, time_zone, place, note_columns)
     )

@@ -39,17 +39,14 @@ def corrosion(
     ] = None,
     plot: options.Plot = None,
     output: options.Format = "table",
-    sheet: options.Sheet = None,
-    mapping: options.Mapping = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Forecast the distribution of pit depths from inspections at known ages."""
     if (depths is None) == (example is None):
         raise InputError("give either a file of depths or --example")
     from hyrisk.inference import chain, simulation
     from hyrisk.readers.depths import read_depths, read_prior
-    from hyrisk.readers.layout import read_layout
     from hyrisk.settings import load_settings
 
     choices, wanted, hidden = load_settings().assumptions, _ages(ages), None
@@ -57,7 +54,7 @@ def corrosion(
         choices = choices.model_copy(update={"cautious_point": cautious_point})
     borrowed = read_prior(prior) if prior else None
     if depths:
-        layout = read_layout(mapping, sheet=sheet, encoding=encoding, decimal=decimal)
+        layout = reading.layout()
         table, inspections = read_depths(depths, layout)
         note_columns(table)
     elif example:

@@ -36,19 +36,16 @@ def crack(
     ] = 1000,
     plot: options.Plot = None,
     output: options.Format = "table",
-    sheet: options.Sheet = None,
-    mapping: options.Mapping = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Grow cracks under a constant pressure cycle: life, critical depth and assessment diagram."""
     from hyrisk.assessment.fatigue.crack_case import CrackStudy
     from hyrisk.readers.fatigue_cases import read_crack_cases
-    from hyrisk.readers.layout import read_layout
     from hyrisk.settings import load_settings
 
     choices = load_settings().assumptions
-    layout = read_layout(mapping, sheet=sheet, encoding=encoding, decimal=decimal)
+    layout = reading.layout()
     table, found = read_crack_cases(cases, layout)
     studies = [
         CrackStudy(case | {"id": case["id"] or f"row {table.row_number(row)}"}, choices)

@@ -15,11 +15,8 @@ def cycles(
     keep_zeros: options.KeepZeros = False,
     top: options.Top = 15,
     output: options.Format = "table",
-    sheet: options.Sheet = None,
-    mapping: options.Mapping = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    date_order: options.DateOrder = None,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Count the cycles of a pressure record by rainflow, and find its frequencies."""
     import numpy as np
@@ -28,14 +25,11 @@ def cycles(
     from hyrisk.assessment.fatigue.packed import Series
     from hyrisk.models.columns import Columns
     from hyrisk.models.frequencies import spectral_peaks
-    from hyrisk.readers.layout import read_layout
     from hyrisk.readers.pressure import open_pressure, parse_pressure
     from hyrisk.settings import load_settings
 
     choices = load_settings().assumptions
-    layout = read_layout(
-        mapping, sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order
-    )
+    layout = reading.layout()
     table = open_pressure(file, layout, unit)
     times, pressures = parse_pressure(table, time_zone)
     timed = times is not None or "elapsed_s" in table

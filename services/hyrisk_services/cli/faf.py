@@ -22,25 +22,23 @@ app = typer.Typer(
 
 
 @app.command()
+@options.with_groups
 def predict(
     cases: Path,
     faf_model: options.FafModel = None,
     output: options.Format = "table",
-    sheet: options.Sheet = None,
-    mapping: options.Mapping = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Give the FAF class of each row, with its probabilities."""
     from hyrisk.learning.predictor import load_predictor
     from hyrisk.models.fatigue import FAF_CLASSES
     from hyrisk.readers.fatigue_cases import read_faf_cases
-    from hyrisk.readers.layout import read_layout
     from hyrisk.settings import load_settings
 
     settings = load_settings(faf_model=faf_model)
     predictor = load_predictor(settings.faf_model)
-    layout = read_layout(mapping, sheet=sheet, encoding=encoding, decimal=decimal)
+    layout = reading.layout()
     table, found = read_faf_cases(cases, layout)
     note_columns(table)
     note(f"FAF model: {predictor.description}")
@@ -74,6 +72,7 @@ def predict(
 
 
 @app.command()
+@options.with_groups
 def train(
     data: Annotated[Path | None, typer.Argument(help="Laboratory results, a row a point.")] = None,
     folder: Annotated[
@@ -92,10 +91,8 @@ def train(
     ] = False,
     seed: Annotated[int, typer.Option(min=0, max=2**32 - 1)] = 0,
     output: options.Format = "table",
-    sheet: options.Sheet = None,
-    mapping: options.Mapping = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Train a FAF model, score it on curves held out, and write it with its card."""
     if design_curve == (data is not None):
@@ -104,12 +101,11 @@ def train(
 
     from hyrisk.learning import card, dataset, scores, training
     from hyrisk.readers.fatigue_cases import read_laboratory_rows
-    from hyrisk.readers.layout import read_layout
 
     if data is None:
         rows = dataset.from_design_curve(seed)
     else:
-        layout = read_layout(mapping, sheet=sheet, encoding=encoding, decimal=decimal)
+        layout = reading.layout()
         table, found = read_laboratory_rows(data, layout)
         rows = dataset.from_laboratory(found, data.name)
         note_columns(table)

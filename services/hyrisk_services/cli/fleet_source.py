@@ -1,4 +1,4 @@
-"""Where the planning commands get their fleet: from files, or else from the running system."""
+"""Where the commands get their fleet: from files, or else from the running system."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +12,9 @@ from hyrisk_services.cli.output import note, note_columns
 
 if TYPE_CHECKING:
     from hyrisk.assessment.planning.facts import Facts
+    from hyrisk.events.envelope import Event
+    from hyrisk.models.columns import Columns
+    from hyrisk.models.questions import Selection
     from hyrisk.settings import Settings
 
 Register = Annotated[Path | None, typer.Argument(help="Without one, the running system answers.")]
@@ -26,32 +29,46 @@ Assets = Annotated[
 Site = Annotated[str | None, typer.Option(metavar="ID", help="Only this site's assets.")]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Source:
-    register: Path | None
-    on: str | None
-    events: list[Path] | None
-    url: str | None
-    mapping: Path | None
-    layout: dict[str, Any]  # The other options for reading the register.
+    """A group of options: which assets, and what is known of them."""
 
-    def __post_init__(self) -> None:
-        if self.register and self.url:
+    assets: Assets = None
+    site: Site = None
+    on: On = None
+    events: EventFiles = None
+    reading: options.Reading
+
+    def check(self, register: Path | None, url: str | None) -> None:
+        if register and url:
             raise InputError("give a register or --url, not both")
-        if not self.register and any((self.on, self.events, self.mapping, *self.layout.values())):
+        if not register and any((self.on, self.events, *vars(self.reading).values())):
             raise InputError("--on, --events and the options for reading need a register")
 
-    def facts(self, settings: "Settings") -> "Facts":
-        from hyrisk.assessment.offline import gather_facts
-        from hyrisk.readers.event_lines import read_events
-        from hyrisk.readers.layout import read_layout
-        from hyrisk.readers.register import open_register, parse_register
+    def selection(self) -> "Selection":
+        from hyrisk.models.questions import Selection
 
-        assert self.register
+        return Selection(assets=self.assets or (), site=self.site)
+
+    def facts(self, register: Path, settings: "Settings") -> "Facts":
+        """Of the selected assets."""
+        from hyrisk.assessment.offline import gather_facts
+        from hyrisk.assessment.planning.answers import select
+
         day = options.iso_date(self.on, "--on") or settings.current_date()
-        table = open_register(self.register, read_layout(self.mapping, **self.layout))
-        fleet = parse_register(table)
-        given = [event for path in self.events or () for event in read_events(path)]
-        note_columns(table)
-        del table
-        return gather_facts(fleet, day, given, settings.assumptions, settings.faf_model, note)
+        fleet, events = read_fleet(register, self.events, self.reading)
+        facts = gather_facts(fleet, day, events, settings.assumptions, settings.faf_model, note)
+        return select(facts, self.selection())
+
+
+def read_fleet(
+    register: Path, events: list[Path] | None, reading: options.Reading
+) -> tuple["Columns", list["Event[Any]"]]:
+    from hyrisk.readers.event_lines import read_events
+    from hyrisk.readers.register import open_register, parse_register
+
+    table = open_register(register, reading.layout())
+    fleet = parse_register(table)
+    given = [event for path in events or () for event in read_events(path)]
+    note_columns(table)
+    return fleet, given

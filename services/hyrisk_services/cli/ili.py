@@ -51,10 +51,8 @@ def ili(
     top: options.Top = 15,
     plot: options.Plot = None,
     output: options.Format = "table",
-    sheet: options.Sheet = None,
-    mapping: options.Mapping = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Assess a pig listing: B31G, probabilities and a dig list. A quantity Q is, say, "24 in"."""
     if (previous is None) != (years is None):
@@ -65,7 +63,6 @@ def ili(
     from hyrisk.assessment.corrosion.rates import estimate_rates
     from hyrisk.assessment.pig_run import assess_features
     from hyrisk.models.columns import Columns
-    from hyrisk.readers.layout import read_layout
     from hyrisk.settings import load_settings
     from hyrisk_services.cli import listings
 
@@ -74,7 +71,7 @@ def ili(
     given = listings.quantities(
         outer_diameter_mm=outer_diameter, wall_mm=wall, smys_mpa=smys, mop_mpa=mop
     )
-    layout = read_layout(mapping, sheet=sheet, encoding=encoding, decimal=decimal)
+    layout = reading.layout()
     loaded, growth = listings.load(file, layout, given, on), None
     entry, anomalies = loaded.entry, loaded.listing.anomalies
     if previous:

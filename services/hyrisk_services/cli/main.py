@@ -34,6 +34,7 @@ from hyrisk_services.cli import (
     what_if,
     withdraw,
 )
+from hyrisk_services.cli.options import with_groups
 from hyrisk_services.cli.output import note
 
 app = typer.Typer(
@@ -65,7 +66,7 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     *operation_commands.COMMANDS,
 )
 for command in _COMMANDS:
-    app.command()(command)
+    app.command()(with_groups(command))
 app.add_typer(faf.app, name="faf")
 
 

@@ -1,12 +1,19 @@
 """Options that several commands share."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass
 from datetime import date
+from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from hyrisk.errors import InputError
+
+if TYPE_CHECKING:
+    from hyrisk.readers.layout import Layout
 
 OutputFormat = Literal["table", "json", "csv"]
 Format = Annotated[OutputFormat, typer.Option("--format", help="How to print the result.")]
@@ -67,3 +74,51 @@ def iso_date(text: str | None, flag: str) -> date | None:
     if not FIRST_DATE <= day <= LAST_DATE:
         raise InputError(f"{flag}: the date must lie from {FIRST_DATE} to {LAST_DATE}")
     return day
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a table is read. Each field is an option of the commands that take the group."""
+
+    sheet: Sheet = None
+    mapping: Mapping = None
+    encoding: Encoding = None
+    decimal: Decimal = None
+    date_order: DateOrder = None
+
+    def layout(self) -> "Layout":
+        from hyrisk.readers.layout import read_layout
+
+        return read_layout(**vars(self))
+
+
+def _members(group: Any) -> dict[str, Parameter]:
+    """A group's options, with those of the groups within it."""
+    found: dict[str, Parameter] = {}
+    for name, parameter in signature(group).parameters.items():
+        inner = parameter.annotation
+        found |= _members(inner) if is_dataclass(inner) else {name: parameter}
+    return found
+
+
+def _called(group: Any, given: dict[str, Any]) -> Any:
+    return group(
+        **{
+            name: _called(p.annotation, given) if is_dataclass(p.annotation) else given[name]
+            for name, p in signature(group).parameters.items()
+        }
+    )
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Lets a parameter that is a dataclass stand for an option for each of its fields."""
+
+    @wraps(command)
+    def flat(**given: Any) -> None:
+        _called(command, given)
+
+    members = _members(command)
+    parameters = [member.replace(kind=Parameter.KEYWORD_ONLY) for member in members.values()]
+    flat.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    flat.__annotations__ = {name: member.annotation for name, member in members.items()}
+    return flat

@@ -26,24 +26,16 @@ def plan(
     remedies: Annotated[
         bool, typer.Option(help="Seek what would meet a target that inspection cannot.")
     ] = True,
-    assets: source.Assets = None,
-    site: source.Site = None,
-    on: source.On = None,
-    events: source.EventFiles = None,
     url: options.Url = None,
     top: options.Top = 50,
     output: options.Format = "table",
-    sheet: options.Sheet = None,
-    mapping: options.Mapping = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    date_order: options.DateOrder = None,
+    *,
+    given: source.Source,
 ) -> None:
     """What to inspect, how, by when and why; and what to change where that is not enough."""
     from hyrisk.exports.plan import MEDIA_TYPES, export_plan, task_sheet
 
-    layout = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "date_order": date_order}
-    given = source.Source(register, on, events, url, mapping, layout)
+    given.check(register, url)
     kinds = {path: path.suffix.lower().lstrip(".") for path in export or ()}
     for path, kind in kinds.items():
         if kind not in MEDIA_TYPES:
@@ -52,7 +44,10 @@ def plan(
             raise InputError(f"--export: {path} is the register")
     limit = top if output == "table" and not export else None
     remedies &= output != "csv" or "xlsx" in kinds.values()
-    plans, total = (_from_files if register else _live)(given, assets or [], site, remedies, limit)
+    if register:
+        plans, total = _from_files(register, given, remedies, limit)
+    else:
+        plans, total = _live(url, given, remedies, limit)
     for path, kind in kinds.items():
         try:
             path.write_bytes(export_plan(plans, kind))
@@ -69,16 +64,15 @@ def plan(
 
 
 def _from_files(
-    given: source.Source, assets: list[str], site: str | None, remedies: bool, limit: int | None
+    register: Path, given: source.Source, remedies: bool, limit: int | None
 ) -> tuple[list[dict[str, Any]], int]:
-    from hyrisk.assessment.planning.answers import plan_objects, select
+    from hyrisk.assessment.planning.answers import plan_objects
     from hyrisk.learning.predictor import load_predictor
-    from hyrisk.models.questions import Selection
     from hyrisk.models.risk import ranking
     from hyrisk.settings import load_settings
 
     settings = load_settings()
-    facts = select(given.facts(settings), Selection(assets=assets, site=site))
+    facts = given.facts(register, settings)
     order, plans = ranking(facts.risk.risk_m2_per_year, facts.damage.id)[:limit], []
     predictor = load_predictor(settings.faf_model) if remedies else None
     for start in range(0, len(order), 5 * _PAGE):
@@ -90,12 +84,12 @@ def _from_files(
 
 
 def _live(
-    given: source.Source, assets: list[str], site: str | None, remedies: bool, limit: int | None
+    url: str | None, given: source.Source, remedies: bool, limit: int | None
 ) -> tuple[list[dict[str, Any]], int]:
-    gateway = Gateway(given.url)
+    gateway = Gateway(url)
     plans: dict[str, dict[str, Any]] = {}
-    query = {"asset": assets, "remedies": remedies, "limit": min(limit or _PAGE, _PAGE)}
-    query |= {} if site is None else {"site": site}
+    query = {"asset": given.assets or [], "remedies": remedies, "limit": min(limit or _PAGE, _PAGE)}
+    query |= {} if given.site is None else {"site": given.site}
     offset, total = 0, 1
     while offset < min(total, limit or total):
         reply = gateway.request("GET", "plan", content=None, offset=offset, **query)

@@ -47,20 +47,17 @@ def release(
     jet_decay: JetDecay = None,
     plot: options.Plot = None,
     output: options.Format = "table",
-    sheet: options.Sheet = None,
-    mapping: options.Mapping = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Gas leaks: flow, jet fire, flash fire, explosion and vessel rupture."""
     from hyrisk.assessment.releases import study_releases
     from hyrisk.models.releases.rupture import UNVALIDATED
-    from hyrisk.readers.layout import read_layout
     from hyrisk.readers.release_cases import read_release_cases
     from hyrisk.settings import load_settings
 
     choices = load_settings().assumptions.model_copy(update=checked_decay(jet_decay))
-    layout = read_layout(mapping, sheet=sheet, encoding=encoding, decimal=decimal)
+    layout = reading.layout()
     table, given, gas = read_release_cases(cases, layout)
     jets, zones = study_releases(given, gas, choices)
     rows: list[dict[str, Any]] = [

@@ -15,35 +15,25 @@ from hyrisk_services.cli.output import note, print_rows
 def report(
     register: Path,
     file: Annotated[Path, typer.Option("--output", help="A .html or .xlsx file to write.")],
-    assets: source.Assets = None,
-    site: source.Site = None,
-    on: source.On = None,
-    events: source.EventFiles = None,
     top: Annotated[int, typer.Option(min=0, help="How many assets get their own plots.")] = 10,
     output: options.Format = "table",
-    sheet: options.Sheet = None,
-    mapping: options.Mapping = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    date_order: options.DateOrder = None,
+    *,
+    given: source.Source,
 ) -> None:
     """Write a report with the inputs, methods, assumptions, ranking, plots and plan."""
-    from hyrisk.assessment.planning.answers import select
     from hyrisk.exports.report import Report
     from hyrisk.learning.predictor import load_predictor
-    from hyrisk.models.questions import Selection
     from hyrisk.settings import load_settings
 
     if (kind := file.suffix.lower()) not in (".html", ".htm", ".xlsx"):
         raise InputError(f"--output: {file} must end in .html or .xlsx")
     if file.resolve() == register.resolve():
         raise InputError(f"--output: {file} is the register")
-    layout = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "date_order": date_order}
-    settings, given = load_settings(), source.Source(register, on, events, None, mapping, layout)
-    facts = select(given.facts(settings), Selection(assets=assets or (), site=site))
+    settings = load_settings()
+    facts = given.facts(register, settings)
     sources = [
         f"{path.name}, SHA-256 {sha256(path.read_bytes()).hexdigest()}"
-        for path in (register, *(events or ()))
+        for path in (register, *(given.events or ()))
         if path.is_file()
     ]
     note("Writing the report")

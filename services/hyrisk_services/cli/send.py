@@ -59,14 +59,10 @@ def send(
     dry_run: options.DryRun = False,
     wait: Annotated[bool, typer.Option("--wait", help="Return once all results follow.")] = False,
     output: options.Format = "table",
-    sheet: options.Sheet = None,
-    mapping: options.Mapping = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    date_order: options.DateOrder = None,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Send a file to the running system. It is taken whole or not at all."""
-    from hyrisk.readers.layout import read_layout
     from hyrisk.uploads import KINDS, Upload
 
     given = {"--asset": asset, "--site": site, "--date": day, "--effectiveness": effectiveness}
@@ -78,9 +74,7 @@ def send(
     for flag in given.keys() - KINDS[kind]:
         if given[flag] is not None:
             raise InputError(f"{flag} has no meaning for `send {kind}`")
-    layout = read_layout(
-        mapping, sheet=sheet, encoding=encoding, decimal=decimal, date_order=date_order
-    )
+    layout = reading.layout()
     events = Upload(
         file,
         layout,

@@ -27,21 +27,18 @@ def weather(
     time_zone: options.TimeZone = None,
     top: options.Top = 24,
     output: options.Format = "table",
-    sheet: options.Sheet = None,
-    mapping: options.Mapping = None,
-    encoding: options.Encoding = None,
-    date_order: options.DateOrder = None,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Read wind, waves and rain from CSV, NDBC or Open-Meteo files, joined by UTC time."""
     from hyrisk.models.weather import FIELDS, KNOT_M_S, in_words, join, worst
-    from hyrisk.readers.layout import read_layout
     from hyrisk.readers.weather import read_weather
 
-    layout = read_layout(mapping, sheet=sheet, encoding=encoding, date_order=date_order)
+    layout = reading.layout()
     readings = join(
         r for f in files for r in read_weather(f, layout, time_zone, place, note_columns)
     )
-    rows = [reading.model_dump(mode="json", exclude={"lost"}) for reading in readings]
+    rows = [row.model_dump(mode="json", exclude={"lost"}) for row in readings]
     highest = {quantity: worst(row[name] for row in rows) for quantity, name in FIELDS.items()}
     if set(highest.values()) == {None}:
         warn("every value is missing, so the weather is unknown")

@@ -25,34 +25,25 @@ def what_if(
     swing: Annotated[
         str | None, typer.Option(metavar="Q", help="The largest swing, under the same peak.")
     ] = None,
-    assets: source.Assets = None,
-    site: source.Site = None,
-    on: source.On = None,
-    events: source.EventFiles = None,
     url: options.Url = None,
     top: options.Top = 50,
     output: options.Format = "table",
-    sheet: options.Sheet = None,
-    mapping: options.Mapping = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    date_order: options.DateOrder = None,
+    *,
+    given: source.Source,
 ) -> None:
     """Assess assets as if they ran differently from today on. Nothing is stored."""
-
     from hyrisk.assessment.planning import answers
     from hyrisk.readers.questions import read_what_if
     from hyrisk.settings import load_settings
 
-    layout = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "date_order": date_order}
-    given = source.Source(register, on, events, url, mapping, layout)
-    question = read_what_if(assets or (), site, h2, pressure, swing)
+    given.check(register, url)
+    question = read_what_if(given.assets or (), given.site, h2, pressure, swing)
     limit = top if output == "table" else None
     if register:
         from hyrisk.learning.predictor import load_predictor
 
         settings = load_settings()
-        facts, predictor = given.facts(settings), load_predictor(settings.faf_model)
+        facts, predictor = given.facts(register, settings), load_predictor(settings.faf_model)
         found = answers.what_if(facts, question, predictor, settings.assumptions, limit)
     else:
         body, limit = question.model_dump_json().encode(), min(limit or _MOST_LIVE, _MOST_LIVE)

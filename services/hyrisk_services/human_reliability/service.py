@@ -10,7 +10,7 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from hyrisk.assessment.people.credit import Peaks, add_peaks, credit_for, later, stoppages
 from hyrisk.assessment.people.hra import assess_procedure
@@ -29,11 +29,11 @@ _SHARES = 128
 
 class State(BaseModel):
     site: str = ""
-    visits: list[Visit] = []
+    visits: list[Visit] = Field(default_factory=list)
     procedure: Event[Procedure] | None = None
     is_reported_here: bool = False
-    peaks: Peaks = {}
-    assets: list[str] = []
+    peaks: Peaks = Field(default_factory=dict)
+    assets: list[str] = Field(default_factory=list)
 
 
 def _procedure_key(name: str) -> str:

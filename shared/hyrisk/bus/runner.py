@@ -77,7 +77,7 @@ def run_service(
             jobs = [serve(server, service, settings, stop, partitions, services)]
             await asyncio.gather(*jobs, *([companion(settings, server, stop)] if companion else []))
 
-    # A batch makes many objects and hardly a cycle, and the collector would search them over and over.
+    # A batch makes many objects and hardly a cycle, and the collector would only search them.
     gc.freeze()
     gc.set_threshold(100_000, 10, 10)
     try:

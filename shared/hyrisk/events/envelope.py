@@ -139,7 +139,7 @@ def load_json(text: bytes | str) -> Any:
 
 
 def parse_entry(raw: bytes, *, as_input: bool) -> Event[Any]:
-    """As `parse_event`. A result as the bus writes it is checked in one pass, with no decoding first."""
+    """As `parse_event`. A result as the bus writes it is decoded and checked in one pass."""
     named = None if as_input else _OWN_TYPE.search(raw, 0, 1000)
     if named and (payload := _PAYLOADS.get(named[1].decode())) and payload not in INPUTS:
         with suppress(ValidationError, OverflowError):
