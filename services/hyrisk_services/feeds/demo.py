@@ -70,12 +70,13 @@ def story() -> Iterator[list[Event[Any]]]:
     """The fleet and its records, which a restart repeats harmlessly; then pressures for ever."""
     assets = [Asset(**row) for row in read_register(_EXAMPLES / "register.csv").rows()]
     yield [_event(Register(assets=assets))]
-    yield [*demo_people.opening(), *demo_people.weather(), station_event()]
+    yield [*demo_people.opening(), *demo_people.weather()]
     cycled = [asset for asset in assets if asset.id in _CYCLED]
     hours_s = 3600 * (time.time() // 3600 - np.arange(40 * 24)[::-1])
     yield [_event(_pressures(asset, hours_s), asset.id) for asset in cycled]
     for year in (2016, 2024):
         yield [_event(_pig_run(year), _PIGGED)]
+    yield [station_event()]  # By now its asset is assessed, or its risk would be unknown.
     for name, record in parse_records(
         Inspection, open_records(Inspection, _EXAMPLES / "inspections.csv")
     ):
