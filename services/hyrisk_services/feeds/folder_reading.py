@@ -1,7 +1,6 @@
 """Reads a file as `hyrisk send` would. Its place and name stand for the command's options."""
 
 import re
-import tomllib
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,7 @@ from hyrisk.models.asset import FIRST_DATE, LAST_DATE, Name
 from hyrisk.models.choices import Effectiveness
 from hyrisk.models.columns import Record
 from hyrisk.readers.layout import read_layout
-from hyrisk.readers.text import decode, read_bytes
+from hyrisk.readers.toml import read_toml
 from hyrisk.uploads import KINDS, Upload
 from hyrisk_services.feeds.folder_arrivals import MAPPING, OPTIONS
 
@@ -55,10 +54,7 @@ def read_file(root: Path, path: Path) -> list[Event[Any]]:
 
 
 def _stated(path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(decode(read_bytes(path), path)) if path.is_file() else {}
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: it is not TOML: {error}") from None
+    return read_toml(path) if path.is_file() else {}
 
 
 def _day(name: str) -> date | None:

@@ -2,7 +2,6 @@
 
 import os
 import re
-import tomllib
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -19,6 +18,7 @@ from pydantic_settings import (
 
 from hyrisk.errors import InputError, describe
 from hyrisk.models.choices import Choices, default_choices
+from hyrisk.readers.toml import read_toml
 from hyrisk.settings.alerts import Alerts
 from hyrisk.settings.feeds import Folder, Mqtt
 from hyrisk.settings.trust import CaFile
@@ -113,10 +113,7 @@ class Settings(BaseSettings):
 def _from_file() -> dict[str, Any]:
     if not (path := os.environ.get("HYRISK_CONFIG")):
         return {}
-    try:
-        return tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: the settings cannot be read: {error}") from None
+    return read_toml(Path(path))
 
 
 def load_settings(**flags: Any) -> Settings:
