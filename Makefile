@@ -17,7 +17,7 @@ run: install
 	$(BIN)/hyrisk up --demo
 
 test: install
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2 --dist loadgroup
 
 lint: install
 	$(BIN)/ruff check .
@@ -34,11 +34,13 @@ bench: install
 	$(BIN)/python -m tests.benchmarks.station
 	$(BIN)/python -m tests.benchmarks.alerting
 	$(BIN)/python -m tests.benchmarks.pages
+	$(BIN)/python -m tests.benchmarks.live
 
 soak: install
 	$(BIN)/python -m tests.soak.kills
 	$(BIN)/python -m tests.soak.kills --events 2000 --kills 20 --racing --not-atomic
 	$(BIN)/python -m tests.soak.memory
+	$(BIN)/python -m tests.soak.fuzz
 	TEST_CLUSTER=1 $(BIN)/pytest tests/system
 
 lock:

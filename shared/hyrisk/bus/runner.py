@@ -28,7 +28,7 @@ from hyrisk.settings import Settings
 _BEAT_S = 2
 # Under a steady feed the intake passes events on in waves. Each batch has a fixed cost in every
 # service, and a trickle of single events would keep them all busy, and each waiting for a core.
-_PACE_S = float(__import__("os").environ.get("PACE", 0.03))
+_PACE_S = 0.08
 _ALIVE_S = 8
 _TRIM_S = 3
 _ABANDONED_MS = 10_000
