@@ -188,6 +188,17 @@ def test_every_page_fits_a_tablet_and_draws_its_charts(writer, system):
     page.close()
 
 
+def test_an_uploaded_file_keeps_its_name(system):
+    procedure = 'steps = [{ id = "a", hep = 0.1 }]\n[[tasks]]\nid = "t"\nneeds = ["a"]\n'
+    for name, subject in (("wall check.toml", "wall check"), ("../up.toml", "_up")):
+        reply = system.http.post(
+            "/api/v1/files/procedure", params={"name": name}, content=procedure
+        )
+        assert reply.status_code == 202, reply.text
+        system.assets()
+        assert system.http.get(f"/api/v1/procedures/{subject}").json()["success"] == 0.9
+
+
 def test_the_live_answers_equal_those_from_files(hyrisk, system, tmp_path, monkeypatch):
     monkeypatch.setenv("HYRISK_READ_TOKEN", READ)
     monkeypatch.setenv("HYRISK_WRITE_TOKEN", WRITE)

@@ -3,7 +3,12 @@
 from collections.abc import AsyncIterator, Callable, Iterator
 from typing import Any
 
-from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily, Metric
+from prometheus_client.core import (
+    CounterMetricFamily,
+    GaugeMetricFamily,
+    HistogramMetricFamily,
+    Metric,
+)
 
 from hyrisk.bus import operations
 from hyrisk.bus.connection import Server
@@ -100,6 +105,14 @@ async def _services(server: Server) -> AsyncIterator[Metric]:
     yield _gauge(
         "service_dead_letters", "Events set aside, by service or feed.", "service", letters
     )
+    dropped = CounterMetricFamily(
+        "hyrisk_dropped_events",
+        "Held readings and dead letters dropped at their limit.",
+        labels=["kind"],
+    )
+    for kind in ("held", "dead_letters"):
+        dropped.add_metric([kind], status["dropped"].get(kind, 0))
+    yield dropped
     held = sum(status["held"].values())
     yield _gauge("held_events", "Events that wait for their asset's register row.", "", {(): held})
 

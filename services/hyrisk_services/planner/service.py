@@ -2,7 +2,7 @@ from collections.abc import Sequence
 from datetime import date
 from functools import partial
 
-from hyrisk.assessment.plan import make_plan
+from hyrisk.assessment.planning.choice import plan_of
 from hyrisk.assessment.planning.facts import Facts
 from hyrisk.assessment.planning.work import plan_work
 from hyrisk.bus.service import NoState, Outcome, Result, Service, latest
@@ -26,7 +26,7 @@ def step(
     if not (given := latest(events)):
         return Outcome()
     facts = Facts.of(given)
-    plan = make_plan(facts.register, facts.damage, facts.cases, facts.risk, choices)
+    plan = plan_of(facts, choices)
     rows = zip(given, plan.rows(), plan_work(facts, plan, choices).rows(), strict=True)
     return Outcome(
         results=[

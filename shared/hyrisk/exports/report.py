@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from hyrisk.assessment.outcome import Assessment
-from hyrisk.assessment.plan import make_plan
 from hyrisk.assessment.planning.answers import plan_objects
+from hyrisk.assessment.planning.choice import plan_of
 from hyrisk.assessment.planning.facts import Facts
 from hyrisk.exports import asset_charts, fleet_charts
 from hyrisk.exports.chain import chain
@@ -42,7 +42,7 @@ class Report:
         """The `top` highest risks get their reasons and plots."""
         self._facts = f = facts.take(ranking(facts.risk.risk_m2_per_year, facts.damage.id))
         self._sources, self._predictor, self._choices, self._top = sources, predictor, choices, top
-        self._plan = make_plan(f.register, f.damage, f.cases, f.risk, choices)
+        self._plan = plan_of(f, choices)
         self._notice = (
             f"Made by HyRisk {version('hyrisk')}, model version {MODEL_VERSION}, format 1. These "
             "are model results for an engineer to judge. They claim no conformity with a standard."

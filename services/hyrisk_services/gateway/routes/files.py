@@ -1,5 +1,6 @@
 """Takes a file as `hyrisk send` would, or only tells how it would be read."""
 
+import re
 import tempfile
 from collections import Counter
 from collections.abc import AsyncIterator
@@ -43,15 +44,16 @@ class Options(Record):
 
 @asynccontextmanager
 async def _received(request: Request, name: str) -> AsyncIterator[Path]:
-    """The body as a file. Of its name only the ending counts, and only if it is plain."""
-    suffix = Path(name).suffix if Path(name).suffix[1:].isalnum() else ""
-    with tempfile.NamedTemporaryFile(prefix="hyrisk-", suffix=suffix[:10]) as file:
-        async for chunk in request.stream():
-            if file.tell() + len(chunk) > MAX_BODY_BYTES:
-                raise HTTPException(413, f"a file holds at most {MAX_BODY_BYTES // 2**20} MiB")
-            file.write(chunk)
-        file.flush()
-        yield Path(file.name)
+    """The body as a file. It keeps its name, by which a procedure or a site may be called."""
+    with tempfile.TemporaryDirectory(prefix="hyrisk-") as folder:
+        plain = re.sub(r"[/\\\x00-\x1f]", "_", name).encode()[-200:].decode(errors="ignore")
+        path = Path(folder) / (plain.lstrip(".") or "file")
+        with path.open("wb") as file:
+            async for chunk in request.stream():
+                if file.tell() + len(chunk) > MAX_BODY_BYTES:
+                    raise HTTPException(413, f"a file holds at most {MAX_BODY_BYTES // 2**20} MiB")
+                file.write(chunk)
+        yield path
 
 
 def _read(path: Path, name: str, kind: str, stated: str) -> tuple[list[Event[Any]], dict[str, Any]]:

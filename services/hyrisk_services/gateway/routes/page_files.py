@@ -18,6 +18,7 @@ from hyrisk_services.gateway.context import Results
 from hyrisk_services.gateway.latest import alert_index
 from hyrisk_services.gateway.pages import STATIC
 
+_BACKLOG = 1000  # Under a steady feed, some entries are always on their way.
 _SERVICES = service_names()
 routes = APIRouter(include_in_schema=False)
 
@@ -57,8 +58,8 @@ async def pulse(view: Results) -> dict[str, Any]:
     return {
         "version": await version(view),
         "down": [service["name"] for service in status["services"] if not service["alive"]],
-        "waiting": sum(service["lag"] + service["pending"] for service in status["services"]),
-        "drained": status["drained"],
+        "waiting": (waiting := sum(row["lag"] + row["pending"] for row in status["services"])),
+        "behind": waiting > _BACKLOG or any(row["refreshing"] for row in status["services"]),
         "dead_letters": status["dead_letters"],
         "firing": firing.total(),
     }

@@ -94,13 +94,13 @@ async function beat() {
     if (pulse.version !== version || document.querySelector("[data-always]")) await refresh();
     version = pulse.version;
     heardAt = Date.now();
-    if (pulse.drained) currentAt = heardAt;
+    if (!pulse.behind) currentAt = heardAt;
     badge("alerts", pulse.firing);
     badge("health", pulse.down.length + pulse.dead_letters);
     if (pulse.down.length) {
       show("▲ Stale", `The results may be stale. Not running: ${pulse.down.join(", ")}.`);
     } else if (heardAt - currentAt > BEHIND_MS) {
-      show("◐ Behind", `The results are still being worked out. Events and fits waiting: ${pulse.waiting}.`);
+      show("◐ Behind", `The results are still being worked out. Events waiting: ${pulse.waiting.toLocaleString("en")}.`);
     } else {
       show(`● Live, ${clock(heardAt)}`, "");
     }

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hyrisk.assessment.outcome import Assessment
-from hyrisk.assessment.plan import make_plan
+from hyrisk.assessment.planning.choice import plan_of
 from hyrisk.assessment.planning.facts import Facts
 from hyrisk.assessment.planning.remedies import find_remedies, register_changes
 from hyrisk.assessment.planning.scenario import Operation, reassess
@@ -40,15 +40,11 @@ def select(facts: Facts, selection: Selection) -> Facts:
     return facts if kept.all() else facts.take(np.flatnonzero(kept))
 
 
-def _plan(facts: Facts, choices: Choices) -> Columns:
-    return make_plan(facts.register, facts.damage, facts.cases, facts.risk, choices)
-
-
 def plan_objects(
     facts: Facts, choices: Choices, predictor: Predictor | None = None
 ) -> list[dict[str, Any]]:
     """Without a predictor no remedies are sought, and they are None."""
-    plan = _plan(facts, choices)
+    plan = plan_of(facts, choices)
     work = plan_work(facts, plan, choices)
     remedies = objects([] if meets else None for meets in work.meets_target.tolist())
     if predictor and len(rows := np.flatnonzero(~work.meets_target)):
@@ -105,7 +101,7 @@ def what_if(
 def _side(
     facts: Facts, shown: Array, choices: Choices
 ) -> tuple[dict[str, Any], list[dict[str, Any]]]:
-    plan = _plan(facts, choices)
+    plan = plan_of(facts, choices)
     totals = {
         "risk_m2_per_year": float(facts.risk.risk_m2_per_year.sum()),
         "due_now": int((plan.inspection_due <= facts.damage.assessed_on).sum()),

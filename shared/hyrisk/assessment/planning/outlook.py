@@ -7,9 +7,9 @@ import numpy as np
 
 from hyrisk.assessment.plan import limits_of
 from hyrisk.assessment.planning import trial
+from hyrisk.assessment.planning.choice import choose, plan_dates
 from hyrisk.assessment.planning.facts import Facts
 from hyrisk.assessment.planning.repairs import repaired
-from hyrisk.assessment.planning.work import choose, plan_dates
 from hyrisk.assessment.projection import Projection
 from hyrisk.models.asset import MECHANISMS
 from hyrisk.models.choices import Choices

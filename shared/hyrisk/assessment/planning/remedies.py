@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from hyrisk.assessment.defaults import complete
-from hyrisk.assessment.plan import make_plan
+from hyrisk.assessment.planning.choice import choose, holds_unaided, plan_of
 from hyrisk.assessment.planning.facts import Facts
 from hyrisk.assessment.planning.scenario import Operation, reassess
-from hyrisk.assessment.planning.work import choose, holds_unaided, plan_work
+from hyrisk.assessment.planning.work import plan_work
 from hyrisk.learning.predictor import Predictor
 from hyrisk.models import capacity
 from hyrisk.models.choices import Choices
@@ -63,7 +63,7 @@ def find_remedies(
 
 
 def _describe(before: Facts, after: Facts, choices: Choices) -> Columns:
-    plan = make_plan(after.register, after.damage, after.cases, after.risk, choices)
+    plan = plan_of(after, choices)
     work = plan_work(after, plan, choices)
     fleet = complete(before.register, choices)
     old, new = (Operation.of(facts, choices) for facts in (before, after))
