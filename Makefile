@@ -17,7 +17,7 @@ run: install
 	$(BIN)/hyrisk up --demo
 
 test: install
-	$(BIN)/pytest -n 2 --dist loadgroup
+	$(BIN)/pytest -n 3 --dist loadgroup
 
 lint: install
 	$(BIN)/ruff check .

@@ -122,7 +122,7 @@ def test_init_keeps_edited_files_and_its_settings_hold_the_defaults(hyrisk, exam
         (("assess", "."), "Is a directory"),
         (("assess", "pig-run.csv"), "no column for"),
         (("assess", "register.csv", "--on", "1/2/2026"), "--on: '1/2/2026' is not a date"),
-        (("assess", "register.csv", "--events", "register.csv"), "line 1: it is not JSON"),
+        (("assess", "register.csv", "--events", "register.csv"), "register.csv: it is not JSON"),
         (("assess", "register.csv", "--encoding", "klingon"), "no encoding"),
         (("assess", "register.csv", "--mapping", "register.csv"), "it is not TOML"),
         (("--config", "mapping.toml", "assess", "register.csv"), "settings, columns"),

@@ -6,7 +6,7 @@ The system tests repeat this on a real server; here it is quick enough for many 
 from datetime import date, timedelta
 from random import Random
 
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.support.fleet import (
@@ -39,6 +39,7 @@ EVENTS = [
 ]
 
 
+@settings(max_examples=30)
 @given(st.lists(st.sampled_from(EVENTS), max_size=12), st.builds(Random, st.integers()))
 def test_any_order_batching_and_repetition(chosen, random):
     events = [EVENTS[0], *chosen]

@@ -28,6 +28,9 @@ def fill(rig, assets=10, events=150):
     remark = {"by": "control room", "comment": "Seen, før kl. 8"}
     rig.http.post("/api/v1/alerts/overpressure:1:a0/acknowledge", json=remark).raise_for_status()
     until(lambda: rig.get("alerts/overpressure:1:a0")["state"] == "acknowledged")
+    # Their pressure is long past, which a timer notices a few seconds later.
+    silent = {asset["id"] for asset in rig.assets() if asset["load"] and asset["load"]["samples"]}
+    until(lambda: {a["subject"] for a in rig.get("alerts?rule=silent_sensor")["alerts"]} >= silent)
     return traffic, sent
 
 

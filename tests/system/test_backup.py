@@ -55,7 +55,10 @@ def test_a_running_system_moves_to_a_cluster_with_other_partitions(hyrisk, tmp_p
     with local_cluster() as url:
         assert hyrisk("import", idle, "--redis-url", url, "--partitions", 8).code == 0
         with Rig(redis_url=url, twice=["damage-factor"]) as rig:
-            assert (picture(rig), rig.status()["partitions"]) == (before, 8)
+            after = picture(rig)
+            assert rig.status()["partitions"] == 8
+            for name, part in before.items():
+                assert after[name] == part, name
             rig.send(*sent)
             assert picture(rig) == before
             rig.send(*more, *last, register(traffic.latecomer))

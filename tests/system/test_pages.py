@@ -1,6 +1,7 @@
 """The pages in real Chromium, with tokens on. The tests share one system, and run in order."""
 
 import re
+import signal
 from datetime import date
 from importlib.resources import files
 
@@ -226,8 +227,12 @@ def test_a_dead_service_and_a_lost_connection_are_plain(writer, system):
         planner.resume()
     expect(fleet.locator("#banner")).to_be_hidden()
     assert visitor.faults == []
-    system.child("serve gateway").kill()
-    expect(fleet.locator("#banner")).to_contain_text("The connection is lost")
+    system.process.send_signal(signal.SIGSTOP)  # Or it is back before the page has missed it.
+    try:
+        system.child("serve gateway").kill()
+        expect(fleet.locator("#banner")).to_contain_text("The connection is lost")
+    finally:
+        system.process.send_signal(signal.SIGCONT)
     expect(fleet.locator("#pulse")).to_contain_text("Live,")
     assert fleet.evaluate("window.neverReloaded")
     visitor.faults[:] = [fault for fault in visitor.faults if "net::ERR_" not in fault]

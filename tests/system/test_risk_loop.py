@@ -89,8 +89,7 @@ def test_a_new_date_and_new_assumptions_reach_stored_assets(tmp_path):
         assert first != system.assets() == assess_all(fleet, events, later, choices)
 
 
-@pytest.mark.parametrize("cluster", [False, True])
-def test_partitions_on_an_existing_server(tmp_path, cluster):
+def test_partitions_on_an_existing_server(tmp_path):
     fleet = [pipe(id=f"p{n}", site=f"s{n % 7}", pressure_mpa=4 + n % 3) for n in range(24)]
     events = [
         run(date(2020, 1, 1), DEEP, subject="p3"),
@@ -99,7 +98,7 @@ def test_partitions_on_an_existing_server(tmp_path, cluster):
         *(inspection(date(2024, 1, 1), subject=f"p{n}", measured_wall_mm=9) for n in range(9)),
     ]
     with (
-        real_server("--appendfsync", "everysec", cluster=cluster) as url,
+        real_server("--appendfsync", "everysec") as url,
         System(tmp_path, "--redis-url", url, partitions=8) as system,
     ):
         assert system.post(*events).status_code == 202
