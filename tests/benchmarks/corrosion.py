@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 import warnings
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +14,16 @@ import numpy as np
 from hyrisk import Choices
 from hyrisk.assessment.corrosion import survey
 from hyrisk.assessment.corrosion.rates import estimate_rates
-from hyrisk.inference.fitting import fit_growth
+from hyrisk.assessment.corrosion.stage import assess_corrosion
+from hyrisk.assessment.defaults import complete
+from hyrisk.assessment.history import History
+from hyrisk.inference.fitting import fit_all, fit_growth
+from hyrisk.models.asset import Asset
+from hyrisk.models.columns import Columns
 from hyrisk.readers.layout import Layout
 from hyrisk_services.cli import listings
 from tests.support.cases import FIELD_DATA
-from tests.support.fleet import result
+from tests.support.fleet import DAY, pipe
 from tests.support.pig_runs import FIRST, SECOND, YEARS, Line
 
 CHOICES = Choices()
@@ -25,13 +31,21 @@ PIPE = ("--outer-diameter", "600 mm", "--wall", "10 mm", "--smys", "450 MPa", "-
 
 
 def warm_update():
-    print("Two runs of 10,000 features to an asset's risk, with alignment and all three fits")
-    for seed, name in enumerate(("cold, with compiling", "warm", "warm", "warm")):
-        line = Line(4000, 10_000, seed)
-        runs = line.run(FIRST), line.run(SECOND, grown_mm=line.random.exponential(0.5, 10_000))
-        start = time.perf_counter()
-        rate = result(*runs)["corrosion"]["rate_mm_per_year"]
-        print(f"  {name:24}{time.perf_counter() - start:6.1f} s   {rate:.3f} mm a year, of 0.1")
+    """The first line's figures include compiling, and are left out."""
+    print("10,000 features a run, in seconds: the first two runs, and the update for a third")
+    for seed in range(4):
+        line, fleet = Line(4000, 10_000, seed), complete(Columns.of(Asset, [pipe()]), CHOICES)
+        growth_mm, history, row = line.random.exponential(0.5, 10_000), History(), []
+        history.add(line.run(FIRST))
+        for day, times in ((SECOND, 1), (date(2025, 1, 1), 2)):
+            history.add(line.run(day, grown_mm=times * growth_mm))
+            start = time.perf_counter()
+            _, surveyed = history.review(fleet, 0, DAY, CHOICES)
+            aligned = time.perf_counter()
+            found = assess_corrosion(surveyed, fit_all(surveyed.fit, CHOICES), DAY, CHOICES)
+            row.append(f"align {aligned - start:.1f}, update {time.perf_counter() - aligned:4.1f}")
+        if seed:
+            print(f"  {row[0]};  {row[1]}.  {found.rate_mm_per_year:.3f} mm a year, of 0.1")
 
 
 def run_command(*arguments):

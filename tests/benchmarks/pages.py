@@ -37,7 +37,7 @@ def measure(browser, system, label, paths):
     for path in paths:
         runs = [timed(browser, system, path) for _ in range(ROUNDS)]
         usable, whole = map(statistics.median, zip(*runs, strict=True))
-        print(f"{label:36}{path:20}usable{usable:6.2f} s, with plots{whole:6.2f} s", flush=True)
+        print(f"{label:36}{path:22}usable{usable:6.2f} s, with plots{whole:6.2f} s", flush=True)
 
 
 def main():

@@ -58,14 +58,14 @@ def program(name):
 
 
 @contextmanager
-def real_server(*options, cluster=False):
+def real_server(*options):
     """Yields the URL of a server: in a container if a Docker engine answers, or else local.
 
-    TEST_REDIS_SERVER names a binary to use in any case. A cluster has three local nodes.
+    TEST_REDIS_SERVER names a binary to use in any case.
     """
     with ExitStack() as cleanup:
-        url = None if cluster or OTHER_SERVER else in_container(cleanup, free_port(), options)
-        yield url or cleanup.enter_context((local_cluster if cluster else local_server)(*options))
+        url = None if OTHER_SERVER else in_container(cleanup, free_port(), options)
+        yield url or cleanup.enter_context(local_server(*options))
 
 
 @contextmanager

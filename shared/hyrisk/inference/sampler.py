@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from hyrisk.events.envelope import digest
 from hyrisk.models.tables import Array
 
 with warnings.catch_warnings():
@@ -27,6 +28,8 @@ _ATTEMPTS = (
     {"tune": 300, "draws": 500, "target_accept": 0.9},
     {"tune": 1000, "draws": 1500, "target_accept": 0.99},
 )
+_MOST_REMEMBERED = 200
+_remembered: dict[tuple[int, int, str], Array | str] = {}
 
 
 def compile_model(model: "pymc.Model") -> Any:
@@ -36,13 +39,29 @@ def compile_model(model: "pymc.Model") -> Any:
 
 
 def sample(compiled: Any, data: Mapping[str, Any], seed: int = 0) -> Array | str:
-    """The model's `estimate`, a row a draw; or, if a longer attempt fails too, the reason."""
+    """The model's `estimate`, a row a draw; or, if a longer attempt fails too, the reason.
+
+    The latest answers are remembered, so that a line's next run pays only for its own fits.
+    """
+    parts = (
+        f"{name} {np.shape(value)} {np.asarray(value).tobytes().hex()}"
+        for name, value in data.items()
+    )
+    key = id(compiled), seed, digest(" ".join(parts))
+    answer = _remembered.pop(key) if key in _remembered else _sample(compiled, data, seed)
+    _remembered[key] = answer
+    if len(_remembered) > _MOST_REMEMBERED:
+        del _remembered[next(iter(_remembered))]
+    return answer
+
+
+def _sample(compiled: Any, data: Mapping[str, Any], seed: int) -> Array | str:
     for attempt in _ATTEMPTS:
         try:
             trace = nutpie.sample(
                 compiled.with_data(**data),
                 chains=2,
-                cores=1,
+                cores=2,
                 seed=seed,
                 progress_bar=False,
                 save_warmup=False,
