@@ -44,7 +44,7 @@ def picture(rig):
         "held": status["held"],
         "dead_letters": sorted([x["time"], x["service"], x["reason"], x["event"]] for x in letters),
         "past": {
-            name: record["state"]["past"]
+            name.partition("\t")[2]: record["state"]["past"]
             for name, record in states(rig, "gateway").items()
             if "past" in record["state"]
         },

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 from hyrisk.assessment.defaults import complete
 from hyrisk.assessment.fatigue.history import LoadHistory
+from hyrisk.assessment.fatigue.sizing import sizes_cracks
 from hyrisk.assessment.fatigue.stage import assess_fatigue
 from hyrisk.bus.service import Outcome, Result, Service
 from hyrisk.errors import InputError, warn
@@ -55,16 +56,23 @@ def step(
     events: Sequence[Event[Any]],
     today: date | None,
 ) -> Outcome[State]:
+    due = {} if events else dict(states)
     for event in events:
         state = states.setdefault(event.key, State())
         if isinstance(event.data, AssetRegistered):
             state.asset = event.data.asset
         elif isinstance(event.data, Findings):
-            state.findings = event.data
+            before, state.findings = (
+                state.findings,
+                event.data if sizes_cracks(event.data) else None,
+            )
+            if not (before or state.findings):
+                continue
         else:
             state.load = state.load or LoadHistory()
             state.load.add(event, choices)
-    ready = [(state.asset, state) for state in states.values() if state.asset]
+        due[event.key] = state
+    ready = [(state.asset, state) for state in due.values() if state.asset]
     if today is None or not ready:
         return Outcome(states)
 

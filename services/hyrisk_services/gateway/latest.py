@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from hyrisk.bus.service import Listed, Outcome, Service
 from hyrisk.events.alerts import Alert, AlertsChanged
@@ -17,11 +17,14 @@ from hyrisk.exports.profile import Profile
 from hyrisk_services.gateway import orders
 
 COLLECTIONS = {payload: kind.collection for payload, kind in TYPES.items() if kind.collection}
+_KEPT_UNDER = COLLECTIONS | {PlanMade: "past", AlertsChanged: "alerts"}
 
 
 class Latest(BaseModel):
     event: Event[PlanMade] | None = None
+    # These two are kept apart from the plan, so that a new plan need not load the old one.
     past: tuple[orders.Past, ...] = ()
+    scores: dict[str, float] = Field(default_factory=dict)
     survey: Survey | None = None  # For what-ifs. It can be large, so the pages read its profile.
     profile: Profile | None = None
     member: dict[str, Any] | None = None  # Of a collection, as the API serves it.
@@ -56,9 +59,7 @@ def _badness(data: Any) -> float | None:
 def _subjects(event: Event[Any]) -> list[str]:
     if isinstance(event.data, Surveyed):
         return [member_key(name, event.key) for name in ("surveys", "profiles")]
-    is_alert = isinstance(event.data, AlertsChanged)
-    collection = "alerts" if is_alert else COLLECTIONS.get(type(event.data))
-    return [member_key(collection, event.key) if collection else event.key]
+    return [member_key(_KEPT_UNDER[type(event.data)], event.key)]
 
 
 def step(
@@ -67,19 +68,20 @@ def step(
     outcome: Outcome[Latest] = Outcome()
     for event in events:
         (key, *others), data = _subjects(event), event.data
-        before = outcome.states.get(key) or states.get(key)
+        before = outcome.states.get(key) or states.get(key) or Latest()
         if isinstance(data, PlanMade):
-            past = orders.remembered(before.past if before else (), event)
-            outcome.states[key] = Latest(event=event, past=past)
-            old = orders.scores(before.event.data) if before and before.event else {}
-            changed = orders.scores(data).items() - old.items()
-            outcome.indexed |= {(order, key): score for order, score in sorted(changed)}
-            outcome.listed[key] = Listed(data.risk.risk_m2_per_year, data.damage.site)
+            past, scores = orders.remembered(before.past, event), orders.scores(data)
+            outcome.states[key] = Latest(past=past, scores=scores)
+            outcome.states[event.key] = Latest(event=event)
+            for order, score in scores.items():
+                if score != before.scores.get(order):
+                    outcome.indexed[order, event.key] = score
+            outcome.listed[event.key] = Listed(data.risk.risk_m2_per_year, data.damage.site)
         elif isinstance(data, Surveyed):
             outcome.states[key] = Latest(survey=data.survey)
             outcome.states[others[0]] = Latest(profile=data.survey and Profile.of(data.survey.pits))
         elif isinstance(data, AlertsChanged):
-            for alert in before.alerts if before else ():
+            for alert in before.alerts:
                 outcome.indexed[alert_index(alert.rule, alert.state), key] = None
             for alert in data.alerts:
                 outcome.indexed[alert_index(alert.rule, alert.state), key] = alert_score(alert)

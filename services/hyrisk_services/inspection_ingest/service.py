@@ -39,17 +39,22 @@ def step(
             state.asset = event.data.asset
         else:
             state.history.add(event)
-    outcome, due = Outcome(states), []
+    outcome, due, fingerprint = Outcome(states), [], choices.fingerprint
     for state in states.values():
-        if today and state.asset and (records := state.history.state_on(today)):
-            basis = digest(f"{choices.fingerprint} {record_digest(state.asset)} {records}")
-            due += [(state.asset, state.history)] * (basis != state.reviewed)
+        if today and (asset := state.asset) and (records := state.history.state_on(today)):
+            asset_digest = record_digest(asset)
+            basis = digest(f"{fingerprint} {asset_digest} {records}")
+            if basis != state.reviewed and state.history.has_features:
+                due.append((asset, asset_digest, state.history))
+            elif basis != state.reviewed:
+                findings = state.history.findings(asset.home, today, asset_digest=asset_digest)
+                outcome.results.append(Result(asset.id, findings))
             state.reviewed = basis
     if today and due:
-        fleet = complete(Columns.of(Asset, [asset for asset, _ in due]), choices)
-        for row, (asset, history) in enumerate(due):
+        fleet = complete(Columns.of(Asset, [asset for asset, *_ in due]), choices)
+        for row, (asset, asset_digest, history) in enumerate(due):
             findings, survey = history.review(fleet, row, today, choices)
-            findings = findings.model_copy(update={"asset_digest": record_digest(asset)})
+            findings = findings.model_copy(update={"asset_digest": asset_digest})
             outcome.results += [
                 Result(asset.id, findings),
                 Result(asset.id, Surveyed(survey=survey)),

@@ -49,36 +49,45 @@ class History(BaseModel):
         events = (event for kind in self._lists().values() for event in kind)
         return [(event.id, (getattr(event.data, "date", None) or day) <= day) for event in events]
 
+    @property
+    def has_features(self) -> bool:
+        """If not, `findings` is all that a review gives."""
+        return bool(self.runs or self.excavations or self.repairs)
+
+    def findings(self, site: str, on: date, **further: Any) -> Findings:
+        withdrawn = self._withdrawn(on)
+        return Findings(
+            inspections=_distinct(self.inspections, withdrawn),
+            others=[(name, record.date) for name, record in self._ditch(withdrawn)]
+            + [(event.id, date.min) for event in (self._prior(withdrawn),) if event],
+            withdrawn=sorted(withdrawn),
+            site=site if any(e.data.procedure for e in self.inspections) else None,
+            **further,
+        )
+
+    def _withdrawn(self, on: date) -> set[str]:
+        words = sorted(self.withdrawals, key=lambda event: (event.time, event.id))
+        undone = {event.data.event_id: event.data.undo for event in words}
+        known = self.state_on(on) if undone else []
+        return {name for name, _ in known if undone.get(name) is False}
+
+    def _ditch(self, withdrawn: set[str]) -> list[tuple[str, Any]]:
+        return _distinct(self.excavations, withdrawn) + _distinct(self.repairs, withdrawn)
+
+    def _prior(self, withdrawn: set[str]) -> Event[DepthPrior] | None:
+        priors = [event for event in self.priors if event.id not in withdrawn]
+        return max(priors, key=lambda event: (event.time, event.id), default=None)
+
     def review(
         self, fleet: Columns, row: int, on: date, choices: Choices
     ) -> tuple[Findings, Survey | None]:
-        """For a row of a completed fleet. A record that was sent twice counts once."""
-        words = sorted(self.withdrawals, key=lambda event: (event.time, event.id))
-        undone = {event.data.event_id: event.data.undo for event in words}
-        withdrawn = {name for name, _ in self.state_on(on) if undone.get(name) is False}
-
-        def distinct(events: list[Event[Any]]) -> list[tuple[str, Any]]:
-            first: dict[Any, str] = {}
-            for event in sorted(events, key=lambda event: (event.data.date, event.id)):
-                if event.id not in withdrawn:
-                    first.setdefault(event.data, event.id)
-            return [(name, record) for record, name in first.items()]
-
+        """For a row of a completed fleet."""
+        withdrawn = self._withdrawn(on)
         runs = _Runs(fleet, row, choices)
         runs.add([event for event in self.runs if event.id not in withdrawn])
-        ditch = distinct(self.excavations) + distinct(self.repairs)
-        flags = runs.mark([pair for pair in ditch if pair[1].date <= on], on)
-        priors = [event for event in self.priors if event.id not in withdrawn]
-        prior = max(priors, key=lambda event: (event.time, event.id), default=None)
-        others = [(name, record.date) for name, record in ditch]
-        findings = Findings(
-            runs=runs.summaries(),
-            inspections=distinct(self.inspections),
-            others=others + [(event.id, date.min) for event in (prior,) if event],
-            withdrawn=sorted(withdrawn),
-            flags=flags,
-            site=fleet.site[row] if any(e.data.procedure for e in self.inspections) else None,
-        )
+        flags = runs.mark([pair for pair in self._ditch(withdrawn) if pair[1].date <= on], on)
+        findings = self.findings(fleet.site[row], on, runs=runs.summaries(), flags=flags)
+        prior = self._prior(withdrawn)
         evidence = Evidence.on(on, findings)
         survey = survey_of(
             runs.entries, evidence, prior.data if prior else None, fleet, row, choices
@@ -86,6 +95,15 @@ class History(BaseModel):
         return findings.model_copy(
             update={"survey_digest": survey and record_digest(survey)}
         ), survey
+
+
+def _distinct(events: list[Event[Any]], withdrawn: set[str]) -> list[tuple[str, Any]]:
+    """In date order. A record that was sent twice counts once."""
+    first: dict[Any, str] = {}
+    for event in sorted(events, key=lambda event: (event.data.date, event.id)):
+        if event.id not in withdrawn:
+            first.setdefault(event.data, event.id)
+    return [(name, record) for record, name in first.items()]
 
 
 class _Runs:

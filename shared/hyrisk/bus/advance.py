@@ -38,6 +38,14 @@ class Snapshot:
     seen: Mapping[str, str] = field(default_factory=dict)  # Content digests, by event identity.
     today: date | None = None
     date_event: str | None = None
+    _parsed: dict[str, Stored[Any]] = field(default_factory=dict)
+
+    def parsed(self, state: type[S]) -> dict[str, Stored[S]]:
+        """The same objects at each call, so a snapshot serves for one step."""
+        if not self._parsed:
+            read = stored_type(state).model_validate_json
+            self._parsed = {key: read(raw) for key, raw in self.records.items()}
+        return self._parsed
 
 
 @dataclass
@@ -55,15 +63,13 @@ class Changes:
 def related(service: Service[S], before: Snapshot, events: Sequence[Event[Any]]) -> set[str]:
     if service.related is None:
         return set()
-    model = stored_type(service.state)
-    records = {key: model.model_validate_json(raw) for key, raw in before.records.items()}
+    records = before.parsed(service.state)
     states = {key: kept.state for key, kept in records.items() if kept.state is not None}
     return set(service.related(states, events))
 
 
 def advance(service: Service[S], before: Snapshot, events: Sequence[Event[Any]]) -> Changes:
-    model = stored_type(service.state)
-    records = {key: model.model_validate_json(raw) for key, raw in before.records.items()}
+    model, records = stored_type(service.state), before.parsed(service.state)
 
     def record(key: str) -> Stored[S]:
         if key not in records:

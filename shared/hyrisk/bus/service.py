@@ -72,7 +72,8 @@ class Service(Generic[S]):
     fingerprint: str = ""
     is_intake: bool = False
     has_timers: bool = False  # Whether its step uses `wake_at`.
-    # The states that an event touches. A step may change, or publish for, only those that it got.
+    # The states that an event touches. A step may publish only for those that it got, and may
+    # replace another only if no event is ever taken or published under its name.
     subjects: Callable[[Event[Any]], Sequence[str]] = lambda event: [event.key]
     # Further subjects that the step needs, to judge by the states so far: a site's assets, say.
     related: Callable[[dict[str, S], Sequence[Event[Any]]], Iterable[str]] | None = None

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections import ChainMap
+from collections import defaultdict
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -58,10 +58,17 @@ class Transaction:
     def _add(self, command: str, key: str, *arguments: Any) -> None:
         self._arguments += (command, self._index(key), len(arguments), *arguments)
 
+    def _add_all(self, command: str, key: str, arguments: Sequence[Any]) -> None:
+        for start in range(0, len(arguments), _CHUNK):
+            self._add(command, key, *arguments[start : start + _CHUNK])
+
     def _add_pairs(self, command: str, key: str, pairs: Iterable[tuple[Any, Any]]) -> None:
-        flat = list(chain.from_iterable(pairs))
-        for start in range(0, len(flat), _CHUNK):
-            self._add(command, key, *flat[start : start + _CHUNK])
+        self._add_all(command, key, list(chain.from_iterable(pairs)))
+
+    def _set_scores(self, key: str, scores: Mapping[str, float | None]) -> None:
+        """None takes a member out."""
+        self._add_pairs("ZADD", key, ((v, name) for name, v in scores.items() if v is not None))
+        self._add_all("ZREM", key, [name for name, score in scores.items() if score is None])
 
     def set_meta(self, **values: Any) -> None:
         self._add_pairs("HSET", self._slot.key("meta", self._service), values.items())
@@ -88,33 +95,39 @@ class Transaction:
         listed = outcome.listed.items()
         self._add_pairs("ZADD", slot.key("rank", service), ((-v.score, k) for k, v in listed))
         self._add_pairs("HSET", slot.key("site", service), ((k, v.site) for k, v in listed))
+        rankings: dict[str, dict[str, float | None]] = defaultdict(dict)
         for (ranking, subject), score in outcome.indexed.items():
-            if score is None:
-                self._add("ZREM", slot.key("rank", service, ranking), subject)
-            else:
-                self._add("ZADD", slot.key("rank", service, ranking), -score, subject)
-        for subject, job in outcome.jobs.items():
-            self._add(
-                "HSET" if job else "HDEL", slot.key("jobs", service), subject, *[job] * bool(job)
-            )
-        for subject, moment in outcome.wake_at.items():
-            if moment is None:
-                self._add("ZREM", slot.key("timers", service), subject)
-            else:
-                self._add("ZADD", slot.key("timers", service), moment, subject)
-        earliest_ms = min(since_ms.values(), default=_now_ms())
+            rankings[ranking][subject] = None if score is None else -score
+        for ranking, scores in rankings.items():
+            self._set_scores(slot.key("rank", service, ranking), scores)
+        self._set_scores(slot.key("timers", service), outcome.wake_at)
+        jobs = outcome.jobs.items()
+        self._add_pairs("HSET", slot.key("jobs", service), (pair for pair in jobs if pair[1]))
+        self._add_all("HDEL", slot.key("jobs", service), [name for name, job in jobs if not job])
+        self._publish(changes, since_ms)
+        if slot == keys.INTAKE:
+            self._keep_input(changes)
+
+    def _publish(self, changes: Changes, since_ms: Mapping[str, int]) -> None:
+        earliest_ms, is_intake = (
+            min(since_ms.values(), default=_now_ms()),
+            self._slot == keys.INTAKE,
+        )
         for site, event in changes.events:
             topic = TYPES[type(event.data)].topic
             raw = event.to_json(changes.contents.get(id(event.data)))
             fields = ["event", raw, "since", since_ms.get(event.key, earliest_ms)]
             if event.revision:  # Of the entries with this name, trimming leaves the last.
                 fields += ("latest", f"{event.type}\t{event.key}")
-            if slot != keys.INTAKE:
-                self._add("XADD", slot.stream(topic), "*", *fields)
+            if not is_intake:
+                self._add("XADD", self._slot.stream(topic), "*", *fields)
                 continue
             count = self._server.partitions
             for target in range(count) if site is None else [keys.partition_of(site, count)]:
                 self._add("XADD", keys.OUTBOX, "*", "to", target, "topic", topic, *fields)
+
+    def _keep_input(self, changes: Changes) -> None:
+        outcome = changes.outcome
         for key, passing in ((keys.SEEN, False), (keys.SEEN_LATELY[0], True)):
             own = (
                 pair for pair in changes.seen.items() if (pair[0] in changes.readings) == passing
@@ -157,8 +170,7 @@ class Store:
         pipe = self.server.client.pipeline(transaction=False)
         pipe.hgetall(self.slot.key("meta", self.service))
         if entries:
-            first, last = entries[0].id, entries[-1].id
-            pipe.xpending_range(self.slot.stream(topic), self.service, first, last, 1_000_000)
+            pipe.xpending(self.slot.stream(topic), self.service)
         if subjects:
             pipe.hmget(self.slot.key("state", self.service), subjects)
         # The newer ids are read before the older, which they may become meanwhile.
@@ -171,15 +183,26 @@ class Store:
             return {name: value for name, value in pairs if value is not None}
 
         meta = {key.decode(): value.decode() for key, value in next(replies).items()}
-        pending = {row["message_id"].decode() for row in next(replies)} if entries else set()
-        records, seen = by_name(subjects), ChainMap(*(by_name(identities) for _ in seen_in))
+        pending = await self._pending(topic, entries, next(replies)) if entries else set()
+        records, known = by_name(subjects), [by_name(identities) for _ in seen_in]
         snapshot = Snapshot(
             records=records,
-            seen={name: value.decode() for name, value in seen.items()},
+            seen={name: value.decode() for part in known[::-1] for name, value in part.items()},
             today=date.fromisoformat(meta["date"]) if "date" in meta else None,
             date_event=meta.get("date_event"),
         )
         return Transaction(self.server, self.slot, self.service, meta), snapshot, pending
+
+    async def _pending(
+        self, topic: str, entries: Sequence[Entry], summary: Mapping[str, Any]
+    ) -> set[str]:
+        """Entries are acknowledged in order, but for dead letters, which leave the count short."""
+        ends = entries[0].id.encode(), entries[-1].id.encode()
+        if (summary["min"], summary["max"], summary["pending"]) == (*ends, len(entries)):
+            return {entry.id for entry in entries}
+        stream = self.slot.stream(topic)
+        rows = await self.server.client.xpending_range(stream, self.service, *ends, 1_000_000)
+        return {row["message_id"].decode() for row in rows}
 
     async def pending_before(self, topic: str, entry: Entry, count: int) -> list[bytes]:
         """The first ids that were delivered before this entry, and are not yet acknowledged."""

@@ -34,15 +34,26 @@ end
 
 local from = '(' .. (redis.call('HGET', latest, '') or '0-0')
 local entries = redis.call('XRANGE', stream, from, needed and '(' .. needed or '+', 'COUNT', 200)
+if #entries == 0 then return 0 end
+local last, names, gone = {}, {}, {}
 for _, entry in ipairs(entries) do
-  local gone, fields = entry[1], entry[2]  -- One that names no subject is a retry, or malformed.
+  local old, fields = entry[1], entry[2]  -- One that names no subject is a retry, or malformed.
   for at = 1, #fields, 2 do
-    if fields[at] == 'latest' and fields[at + 1] ~= '' then
-      gone = redis.call('HGET', latest, fields[at + 1])
-      redis.call('HSET', latest, fields[at + 1], entry[1])
+    local name = fields[at] == 'latest' and fields[at + 1]
+    if name and name ~= '' then
+      old, last[name] = last[name], entry[1]
+      if not old then names[#names + 1] = name end
+      break
     end
   end
-  if gone then redis.call('XDEL', stream, gone) end
+  gone[#gone + 1] = old
 end
-if #entries > 0 then redis.call('HSET', latest, '', entries[#entries][1]) end
+local marks = {'', entries[#entries][1]}
+for at, old in ipairs(#names > 0 and redis.call('HMGET', latest, unpack(names)) or {}) do
+  if old then gone[#gone + 1] = old end
+  marks[#marks + 1] = names[at]
+  marks[#marks + 1] = last[names[at]]
+end
+if #gone > 0 then redis.call('XDEL', stream, unpack(gone)) end
+redis.call('HSET', latest, unpack(marks))
 return #entries == 200 and 1 or 0

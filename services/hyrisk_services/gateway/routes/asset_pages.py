@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from fastapi import HTTPException, Query, Request, Response
+from fastapi import Query, Request, Response
 
 from hyrisk.assessment.outcome import Assessment
 from hyrisk.assessment.planning.facts import Facts
@@ -11,7 +11,7 @@ from hyrisk.events.envelope import Event
 from hyrisk.events.plan import PlanMade
 from hyrisk.exports import asset_charts
 from hyrisk.exports.chain import chain
-from hyrisk_services.gateway.context import Configured, Results
+from hyrisk_services.gateway.context import Configured, Results, plan_of
 from hyrisk_services.gateway.latest import Latest, member_key
 from hyrisk_services.gateway.pages import page_router, render
 
@@ -20,9 +20,9 @@ Id = Annotated[str, Query(alias="id")]
 
 
 async def _latest(view: Results, name: str) -> tuple[Latest, Event[PlanMade], dict[str, Any]]:
-    if not (states := await view.states([name])) or not (event := states[0].event):
-        raise HTTPException(404, f"there is no asset {name!r}")
-    return states[0], event, Assessment.of([event.data]).assets()[0]
+    event = await plan_of(view, name)
+    [state] = await view.states([member_key("past", name)])
+    return state, event, Assessment.of([event.data]).assets()[0]
 
 
 @routes.get("/asset")

@@ -5,6 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from hyrisk.assessment.evidence import Evidence
+from hyrisk.events.results import Findings
 from hyrisk.models.choices import Choices
 from hyrisk.models.survey import Inspection
 
@@ -22,6 +23,11 @@ class Sizing:
     sizes: tuple[Size, ...] = ()  # Those that could be the worst. None after a repair.
     length_is_assumed: bool = False
     flags: tuple[str, ...] = ()
+
+
+def sizes_cracks(findings: Findings) -> bool:
+    """Other findings have no bearing on the crack or the FAF class."""
+    return any(record.crack_depth_mm for _, record in findings.inspections)
 
 
 def last_sizing(evidence: Evidence, choices: Choices) -> Sizing | None:
