@@ -6,6 +6,7 @@ import sys
 from importlib import import_module
 
 from hyrisk.bus import worker
+from hyrisk.bus.connection import Server
 from hyrisk.bus.store import Transaction
 from hyrisk_services import service_names
 from hyrisk_services.cli import main as command
@@ -21,6 +22,7 @@ def main(name, environment, log, atomic, racing):
     os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND | os.O_CREAT), 2)
     if racing:  # Two processes on a partition then work on the same entries at once.
         worker._PATIENCE_S = 0
+        Server.needs_relay = True  # As on a cluster, where there is more to go wrong.
     if not atomic:
         _take_the_commit_apart()
     sys.argv = ["hyrisk", "serve", name]

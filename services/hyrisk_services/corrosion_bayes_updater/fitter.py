@@ -57,9 +57,9 @@ def _end_with(parent: int) -> None:
 
 
 def _answer_jobs() -> None:
+    os.nice(10)  # First, since the imports alone keep a core busy for seconds.
     from hyrisk.inference.fitting import fit_all
 
-    os.nice(10)
     threading.Thread(target=_end_with, args=[os.getppid()], daemon=True).start()
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # Whatever a library prints must not pass for an answer.

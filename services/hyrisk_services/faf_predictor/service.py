@@ -45,6 +45,7 @@ def build(settings: Settings, predictor: Predictor | None = None) -> Service[Sta
         State,
         partial(step, current, settings.assumptions),
         settings.assumptions.fingerprint + record_digest(current.manifest),
+        rest_s=0.2,
         renew=renew,
     )
 

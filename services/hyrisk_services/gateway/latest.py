@@ -96,5 +96,10 @@ def step(
 
 
 SERVICE = Service(
-    "gateway", (PlanMade, Surveyed, AlertsChanged, *COLLECTIONS), Latest, step, subjects=_subjects
+    "gateway",
+    (PlanMade, Surveyed, AlertsChanged, *COLLECTIONS),
+    Latest,
+    step,
+    rest_s=0.1,
+    subjects=_subjects,
 )

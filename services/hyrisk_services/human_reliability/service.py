@@ -62,6 +62,7 @@ def build(settings: Settings) -> Service[State]:
         State,
         partial(step, choices),
         choices.fingerprint,
+        rest_s=0.2,
         subjects=subjects,
         related=partial(related, choices),
     )

@@ -33,6 +33,7 @@ def build(settings: Settings) -> Service[State]:
         State,
         partial(step, choices),
         choices.fingerprint,
+        rest_s=0.5,
         subjects=_subjects,
         related=_related,
     )

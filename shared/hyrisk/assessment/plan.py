@@ -42,9 +42,10 @@ def make_plan(
     limits = limits_of(fleet, risk, choices)
     projection, today = Projection(damage, cases), damage.assessed_on
     horizon = round(choices.horizon_years * DAYS_PER_YEAR)
-    exceeded = targets_reached(projection.on(today), limits).any(axis=0)
+    ends = projection.on(np.array([today, today + horizon]))
+    exceeded, in_time = targets_reached(ends, limits).any(axis=0)
     now = damage.immediate_repair | damage.open_cracks | exceeded
-    ahead = ~now & targets_reached(projection.on(today + horizon), limits).any(axis=0)
+    ahead = ~now & in_time
 
     part, start, part_limits = projection.take(ahead), today[ahead], limits.take(ahead)
     days = np.zeros(len(damage), dtype=int)

@@ -6,7 +6,7 @@ import numpy as np
 
 from hyrisk.events.results import EmbrittlementWay
 from hyrisk.models import cracking, wall_loss
-from hyrisk.models.columns import DAY, Columns, is_blank, years_between
+from hyrisk.models.columns import DAY, Columns, years_between
 from hyrisk.models.risk import total_damage_factor
 from hyrisk.models.tables import Array
 
@@ -32,7 +32,7 @@ class Projection:
         self._states = np.array([cases.state_1, cases.state_2, cases.state_3]).T
         self._slot = cases.owner + len(damage) * (cases.mechanism == "thinning")
         self._cracks, self._pits, brittle = (
-            [(row, found[row]) for row in np.flatnonzero(~is_blank(found)).tolist()]
+            [(row, one) for row, one in enumerate(found.tolist()) if one is not None]
             for found in (damage.crack, damage.corrosion, damage.embrittlement_ways)
         )
         ways = [(row, way) for row, own in brittle for way in own]

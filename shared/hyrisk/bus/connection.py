@@ -49,6 +49,11 @@ class Server:
         return await self.client.eval(_EVEN_IF_FULL, 1, key, *command.split(), key, *arguments)
 
     @property
+    def needs_relay(self) -> bool:
+        """Whether the partitions may lie out of reach of the intake's commit."""
+        return self.is_cluster
+
+    @property
     def partition_slots(self) -> list[Slot]:
         return [Slot(partition) for partition in range(self.partitions)]
 

@@ -30,6 +30,10 @@ def server_command(data_dir: Path, socket: Path, binary: str | None = None) -> l
         "appendonly": "yes",
         "appendfsync": "always",
         "save": "",
+        # Rewriting the file takes a core from the services, so it is done seldom and plainly.
+        "auto-aof-rewrite-min-size": "256mb",
+        "auto-aof-rewrite-percentage": 200,
+        "rdbcompression": "no",
         "logfile": data_dir / "server.log",
     }
     arguments = [part for name, value in options.items() for part in (f"--{name}", str(value))]

@@ -1,4 +1,4 @@
-"""Moves the intake's output to the partitions, once each and in order.
+"""On a cluster, moves the intake's output to the partitions, once each and in order.
 
 A partition may lie on another node, out of reach of the intake's commit. So that commit writes to
 an outbox, and each partition remembers the last outbox entry that it took.

@@ -28,7 +28,7 @@ from hyrisk.settings import Settings
 _BEAT_S = 2
 # Under a steady feed the intake passes events on in waves. Each batch has a fixed cost in every
 # service, and a trickle of single events would keep them all busy, and each waiting for a core.
-_PACE_S = 0.08
+_PACE_S = 0.035
 _ALIVE_S = 8
 _TRIM_S = 3
 _ABANDONED_MS = 10_000
@@ -196,8 +196,9 @@ def _subscribe(broker: RedisBroker, worker: Worker, topic: str) -> Any:
     async def handle(entries: list[Entry]) -> None:
         start = time.monotonic()
         await worker.handle(topic, entries)
-        if worker.service.is_intake and len(entries) < BATCH:
-            await asyncio.sleep(start + _PACE_S - time.monotonic())
+        rest_s = 0 if worker.has_published else worker.service.rest_s
+        if len(entries) < BATCH and (pace_s := _PACE_S if worker.service.is_intake else rest_s):
+            await asyncio.sleep(start + pace_s - time.monotonic())
 
     stream = StreamSub(
         worker.slot.stream(topic),

@@ -72,6 +72,9 @@ class Service(Generic[S]):
     fingerprint: str = ""
     is_intake: bool = False
     has_timers: bool = False  # Whether its step uses `wake_at`.
+    # How long to let entries gather after a batch that was not full, and published nothing. It is
+    # for a service that most events do not concern, so that it leaves the cores to the others.
+    rest_s: float = 0
     # The states that an event touches. A step may publish only for those that it got, and may
     # replace another only if no event is ever taken or published under its name.
     subjects: Callable[[Event[Any]], Sequence[str]] = lambda event: [event.key]

@@ -124,7 +124,10 @@ class Transaction:
                 continue
             count = self._server.partitions
             for target in range(count) if site is None else [keys.partition_of(site, count)]:
-                self._add("XADD", keys.OUTBOX, "*", "to", target, "topic", topic, *fields)
+                if self._server.needs_relay:
+                    self._add("XADD", keys.OUTBOX, "*", "to", target, "topic", topic, *fields)
+                else:
+                    self._add("XADD", keys.Slot(target).stream(topic), "*", *fields)
 
     def _keep_input(self, changes: Changes) -> None:
         outcome = changes.outcome
@@ -196,13 +199,14 @@ class Store:
     async def _pending(
         self, topic: str, entries: Sequence[Entry], summary: Mapping[str, Any]
     ) -> set[str]:
-        """Entries are acknowledged in order, but for dead letters, which leave the count short."""
+        """Those of the entries that are not acknowledged, and the stream's first that is not."""
         ends = entries[0].id.encode(), entries[-1].id.encode()
         if (summary["min"], summary["max"], summary["pending"]) == (*ends, len(entries)):
             return {entry.id for entry in entries}
         stream = self.slot.stream(topic)
         rows = await self.server.client.xpending_range(stream, self.service, *ends, 1_000_000)
-        return {row["message_id"].decode() for row in rows}
+        ids = summary["min"], *(row["message_id"] for row in rows)
+        return {name.decode() for name in ids if name}
 
     async def pending_before(self, topic: str, entry: Entry, count: int) -> list[bytes]:
         """The first ids that were delivered before this entry, and are not yet acknowledged."""

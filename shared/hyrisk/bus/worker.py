@@ -6,7 +6,6 @@ import time
 from collections import deque
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
 from typing import Any, TypeVar
@@ -15,12 +14,12 @@ from redis.exceptions import RedisError, ResponseError
 
 from hyrisk.bus.advance import Changes, Snapshot, advance, related
 from hyrisk.bus.connection import SERVER_ERRORS, Server
+from hyrisk.bus.items import Batch, Item, names_for_log, read_batch, reason_of
 from hyrisk.bus.keys import Slot
 from hyrisk.bus.relay import relay
 from hyrisk.bus.service import Service
 from hyrisk.bus.store import Entry, Store, Transaction, entry_of
-from hyrisk.errors import InputError
-from hyrisk.events.envelope import TYPES, Event, load_json, make_event, parse_entry
+from hyrisk.events.envelope import TYPES, Event, make_event
 from hyrisk.models.columns import Record
 
 BATCH = 500
@@ -30,15 +29,6 @@ _WORTH_A_THREAD_BYTES = 200_000
 _PATIENCE_S = 5.0  # With another process that holds earlier entries, before doing its work.
 _log = logging.getLogger(__name__)
 T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class _Item:
-    """One unit of work: an entry with its event, or a subject to bring up to date."""
-
-    subjects: Sequence[str]
-    entry: Entry | None = None
-    event: Event[Any] | None = None
 
 
 async def persist(attempt: Callable[[], Awaitable[T]]) -> T:
@@ -65,6 +55,7 @@ class Worker:
         listened = dict.fromkeys(TYPES[payload].topic for payload in service.listens)
         self.topics = slot.topics if service.is_intake else tuple(listened)
         self.refresh_due = asyncio.Event()
+        self.has_published = False  # In its last commit.
         self._job_due = asyncio.Event()
         self._store = Store(server, slot, service.name)
         self._lock = asyncio.Lock()
@@ -100,10 +91,25 @@ class Worker:
         held = {(topic, entry.id) for entry in entries}
         self._in_hand |= held
         try:
-            await self._wait_for_turn(topic, entries[0])
-            await self._take(topic, entries)
+            batch = await self._read(topic, entries)
+            if not await self._take_if_next(topic, batch):
+                await self._wait_for_turn(topic, entries[0])
+                await self._take(topic, batch)
         finally:
             self._in_hand -= held
+
+    async def _read(self, topic: str, entries: Sequence[Entry]) -> Batch:
+        if sum(len(entry.raw) for entry in entries) < _WORTH_A_THREAD_BYTES:
+            return read_batch(self.service, topic, entries)
+        return await asyncio.to_thread(read_batch, self.service, topic, entries)
+
+    async def _take_if_next(self, topic: str, batch: Batch) -> bool:
+        """The usual case, in one round trip less. Whatever fails here is met again the long way."""
+        if not batch.faults and topic != "date":
+            async with self._lock:
+                with suppress(Exception):
+                    return await self._commit(topic, batch.items, only_if_next=True)
+        return False
 
     async def _wait_for_turn(self, topic: str, first: Entry) -> None:
         deadline = time.monotonic() + _PATIENCE_S
@@ -111,27 +117,23 @@ class Worker:
             if time.monotonic() < deadline:
                 await asyncio.sleep(0.02)
             elif earlier := await persist(partial(self._store.entries, topic, ids)):
-                await self._take(topic, earlier)
+                await self._take(topic, await self._read(topic, earlier))
             else:
                 return  # They were deleted by hand.
 
-    async def _take(self, topic: str, entries: Sequence[Entry]) -> None:
-        if sum(len(entry.raw) for entry in entries) < _WORTH_A_THREAD_BYTES:
-            items, faults = self._parse(topic, entries)
-        else:
-            items, faults = await asyncio.to_thread(self._parse, topic, entries)
+    async def _take(self, topic: str, batch: Batch) -> None:
         async with self._lock:
-            for entry, reason in faults:
-                await self._reject(topic, _Item((), entry), reason)
+            for entry, reason in batch.faults:
+                await self._reject(topic, Item((), entry), reason)
             if topic == "date":
-                await persist(lambda: self._take_date(items))
-            elif items:
-                await self._process(topic, items)
+                await persist(lambda: self._take_date(batch.items))
+            elif batch.items:
+                await self._process(topic, batch.items)
 
     async def inject(self, event: Event[Any]) -> None:
         """Take an event that came from no stream."""
         async with self._lock:
-            await self._process("", [_Item(self.service.subjects(event), event=event)])
+            await self._process("", [Item(self.service.subjects(event), event=event)])
 
     async def do_jobs(self, work: Callable[[bytes], Awaitable[Record]]) -> None:
         """A job stays on the server until the step has taken its result, so a crash repeats it."""
@@ -150,29 +152,7 @@ class Worker:
             if await persist(partial(self._store.next_job, done)) == found:
                 done.append((subject, hash(job)))
 
-    def _parse(
-        self, topic: str, entries: Sequence[Entry]
-    ) -> tuple[list[_Item], list[tuple[Entry, str]]]:
-        items, faults = [], []
-        for entry in entries:
-            if self.service.name in entry.skip:
-                items.append(_Item((), entry))
-                continue
-            try:
-                event = parse_entry(entry.raw, as_input=self.service.is_intake)
-                kind = TYPES[type(event.data)]
-                if not self.service.is_intake and kind.topic != topic:
-                    raise InputError(f"{event.type} does not belong on the stream {topic}")
-                if not kind.is_input and event.revision is None:
-                    raise InputError("revision: a result must have one")
-                known = type(event.data) in self.service.listens
-                subjects = self.service.subjects(event) if known else ()
-                items.append(_Item(subjects, entry, event if known else None))
-            except Exception as error:
-                faults.append((entry, _reason(error)))
-        return items, faults
-
-    async def _process(self, topic: str, items: Sequence[_Item]) -> None:
+    async def _process(self, topic: str, items: Sequence[Item]) -> None:
         """Halve a batch that fails until the fault is down to one item, and set that one aside."""
         try:
             await persist(lambda: self._commit(topic, items))
@@ -180,12 +160,12 @@ class Worker:
             raise
         except Exception as error:
             if len(items) == 1:
-                await self._reject(topic, items[0], _reason(error))
+                await self._reject(topic, items[0], reason_of(error))
             else:
                 await self._process(topic, items[: len(items) // 2])
                 await self._process(topic, items[len(items) // 2 :])
 
-    async def _commit(self, topic: str, items: Sequence[_Item]) -> None:
+    async def _commit(self, topic: str, items: Sequence[Item], only_if_next: bool = False) -> bool:
         further: set[str] = set()
         while items:
             own = [subject for item in items for subject in item.subjects]
@@ -197,6 +177,8 @@ class Worker:
                 list(dict.fromkeys([*own, *sorted(further)])),
                 [event.identity for event in events] if self.service.is_intake else (),
             )
+            if only_if_next and pending != {entry.id for entry in entries}:
+                return False
             if any(entry.id not in pending for entry in entries):
                 items = [item for item in items if item.entry and item.entry.id in pending]
                 continue
@@ -209,11 +191,13 @@ class Worker:
             transaction.acknowledge(topic, entries)
             transaction.count_latency(entries)
             if await transaction.commit():
+                self.has_published = bool(changes.events)
                 _log_commit(events, changes)
                 break
         self._job_due.set()
-        if self.service.is_intake:
+        if self.service.is_intake and self.server.needs_relay:
             await relay(self.server)
+        return True
 
     def _step(
         self,
@@ -226,7 +210,7 @@ class Worker:
         transaction.apply(changes, since_ms)
         return changes
 
-    async def _reject(self, topic: str, item: _Item, reason: str) -> None:
+    async def _reject(self, topic: str, item: Item, reason: str) -> None:
         entries = [item.entry] if item.entry else []
         reason = reason if item.entry else f"{', '.join(item.subjects)}: {reason}"
 
@@ -240,9 +224,9 @@ class Worker:
 
         while not await persist(attempt):
             pass
-        _log.warning("dead letter: %s", reason, extra=_about(item))
+        _log.warning("dead letter: %s", reason, extra=item.for_log())
 
-    async def _take_date(self, items: Sequence[_Item]) -> None:
+    async def _take_date(self, items: Sequence[Item]) -> None:
         entries = [item.entry for item in items if item.entry]
         events = [item.event for item in items if item.event]
         newest = max(events, key=lambda event: event.revision or 0, default=None)
@@ -270,7 +254,7 @@ class Worker:
             while True:
                 cursor, subjects = await self._store.subjects(cursor, BATCH)
                 async with self._lock:
-                    await self._process("", [_Item([subject]) for subject in subjects])
+                    await self._process("", [Item([subject]) for subject in subjects])
                 if cursor == 0:
                     break
             async with self._lock:
@@ -284,7 +268,7 @@ class Worker:
         while due := sorted(set(await self._store.due(self.topics, BATCH)) - woken):
             woken.update(due)
             async with self._lock:
-                await self._process("", [_Item([subject]) for subject in due])
+                await self._process("", [Item([subject]) for subject in due])
 
     async def recover(self, idle_ms: int) -> None:
         """Take up, in order, entries that were delivered and never acknowledged."""
@@ -305,38 +289,16 @@ class Worker:
                 entries = [entry_of(*pair) for pair in claimed if pair[0]]
                 if entries and rows[0]["times_delivered"] >= _MOST_DELIVERIES:
                     reason = f"the service ended {_MOST_DELIVERIES} times while it held this event"
-                    await self._reject(topic, _Item((), entries[0]), reason)
+                    await self._reject(topic, Item((), entries[0]), reason)
                 elif entries:
                     await self.handle(topic, entries)
-        if self.service.is_intake:
+        if self.service.is_intake and self.server.needs_relay:
             await relay(self.server)
-
-
-def _names(event: Event[Any]) -> dict[str, Any]:
-    return {"event_id": event.id, "cause_id": event.causationid, "subject": event.subject}
-
-
-def _about(item: _Item) -> dict[str, Any]:
-    """For the log. An event that was refused may still show its id."""
-    if item.event:
-        return _names(item.event)
-    with suppress(InputError, AttributeError):
-        return {
-            "event_id": str(load_json(item.entry.raw if item.entry else b"").get("id", ""))[:500]
-        }
-    return {}
 
 
 def _log_commit(events: Sequence[Event[Any]], changes: Changes) -> None:
     if _log.isEnabledFor(logging.DEBUG):
         for event in events:
-            _log.debug("took %s", event.type, extra=_names(event))
+            _log.debug("took %s", event.type, extra=names_for_log(event))
         for _, event in changes.events:
-            _log.debug("published %s", event.type, extra=_names(event))
-
-
-def _reason(error: Exception) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    _log.error("unexpected failure", exc_info=error)
-    return f"{type(error).__name__}: {error}"[:2000]
+            _log.debug("published %s", event.type, extra=names_for_log(event))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from hyrisk.models.tables import Array, lookup, table
+from hyrisk.models.tables import Array, lookup, table, with_gap_filled
 
 ATMOSPHERE_MPA = 0.101325
 ZERO_C_IN_K = 273.15
@@ -70,7 +70,7 @@ def mass_flux_kg_m2_s(gas: Gas) -> Array:
 
 def controls(detection: Array, isolation: Array, rate_cut_b_a: float) -> Array:
     """A row an asset: the cut in release rate, then the minutes of the three leaks."""
-    rows = {k: np.nan_to_num(row, nan=rate_cut_b_a) for k, row in _TABLE["control"].items()}
+    rows = {k: with_gap_filled(row, rate_cut_b_a) for k, row in _TABLE["control"].items()}
     return lookup(rows, detection + isolation)
 
 
@@ -117,6 +117,8 @@ def areas_m2(gas: Gas, leak: Release, cut: Array) -> tuple[Array, Array]:
     band_k = _TABLE["autoignition_band_k"]
     for name, fraction in gas.mass_fractions.items():
         fluid, rows = _FLUIDS[name], np.flatnonzero(fraction)
+        if not len(rows):
+            continue
         excess_k = gas.temperature_k[rows, None] - fluid["autoignition_k"]
         likely = np.clip((excess_k + band_k) / (2 * band_k), 0, 1)
         share = (fraction * (1 - cut))[rows, None]

@@ -24,10 +24,11 @@ def equivalent_inspections(inspections: Array) -> tuple[Array, Array]:
 
 def base_damage_factor(severity_index: Array, inspections: Array) -> Array:
     """The base for an index of 0, 1, 10, 50, 100, 500, 1000 or 5000. Six inspections count."""
-    if not np.isin(severity_index, _INDICES).all():
+    row = np.searchsorted(_INDICES[:-1], severity_index)
+    if (_INDICES[row] != severity_index).any():
         raise ValueError(f"a severity index must be one of {_INDICES.tolist()}")
     grade, count = equivalent_inspections(inspections)
-    inspected = _BASE[np.searchsorted(_INDICES, severity_index), np.clip(count, 1, 6) - 1, grade]
+    inspected = _BASE[row, np.minimum(count, 6) - 1, grade]
     return np.where(count > 0, inspected, severity_index)
 
 

@@ -1,9 +1,10 @@
 """Access to the coefficient tables in data/."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.resources import files
+from math import isnan
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,11 @@ def table_text(name: str) -> str:
 @cache
 def table(name: str) -> dict[str, Any]:
     return tomllib.loads(table_text(name))
+
+
+def with_gap_filled(row: Sequence[float], value: float) -> list[float]:
+    """A table has NaN where its source is in doubt, and the value is one of the assumptions."""
+    return [value if isnan(entry) else entry for entry in row]
 
 
 def is_uniform(values: Array) -> bool:

@@ -6,9 +6,11 @@ Cladding, linings, insulation and tank floors are not covered.
 import numpy as np
 from scipy.special import ndtr
 
-from hyrisk.models.tables import Array, lookup, table
+from hyrisk.models.tables import Array, lookup, table, with_gap_filled
 
 _TABLE = table("wall_loss")
+_RATE_MULTIPLES = np.array(_TABLE["state_rate_multiples"], dtype=float)[:, None]
+_LOG_LIKELIHOOD = np.log([_TABLE["likelihood"][grade] for grade in "ABCD"])
 THINNING_FLOOR: float = _TABLE["thinning_floor"]
 EXTERNAL_RANGE_C: tuple[float, float] = (
     _TABLE["external_rate"]["temperature_c"][0],
@@ -44,10 +46,9 @@ def state_probabilities(confidence: Array, inspections: Array) -> Array:
 
     `inspections` has a row an asset too, with the counts of grades A, B, C and D.
     """
-    log_likelihood = np.log([_TABLE["likelihood"][grade] for grade in "ABCD"])
     log_weight = np.log(lookup(_TABLE["prior"], confidence))
     for grade in np.flatnonzero(inspections.any(axis=0)):
-        log_weight += inspections[:, grade, None] * log_likelihood[grade]
+        log_weight += inspections[:, grade, None] * _LOG_LIKELIHOOD[grade]
     weight = np.exp(log_weight - log_weight[:, :1])  # Logarithms survive any number of inspections.
     return weight / weight.sum(axis=1, keepdims=True)
 
@@ -66,11 +67,8 @@ def reliability_index(lost_fraction: Array, strength_ratio: Array) -> Array:
 
 def base_damage_factor(lost_fraction: Array, strength_ratio: Array, states: Array) -> Array:
     """The damage factor, at most 6,410, for the wall fraction lost at the stated rate."""
-    probability = np.zeros(lost_fraction.shape)
-    for state, multiple in enumerate(_TABLE["state_rate_multiples"]):
-        index = reliability_index(multiple * lost_fraction, strength_ratio)
-        probability += states[:, state] * ndtr(-index)
-    return probability / _TABLE["baseline_probability"]
+    index = reliability_index(_RATE_MULTIPLES * lost_fraction[..., None, :], strength_ratio)
+    return (states.T * ndtr(-index)).sum(axis=-2) / _TABLE["baseline_probability"]
 
 
 def thinning_adjustment(injection_point: Array, dead_leg: Array, monitoring_factor: Array) -> Array:
@@ -89,7 +87,7 @@ def external_rate_mm_per_year(
     temperatures_c = rates.pop("temperature_c")
     by_climate = np.array(
         [
-            np.interp(temperature_c, temperatures_c, np.nan_to_num(row, nan=severe_at_minus_8_c))
+            np.interp(temperature_c, temperatures_c, with_gap_filled(row, severe_at_minus_8_c))
             for row in rates.values()
         ]
     )
@@ -103,6 +101,8 @@ def coating_life_years(coating: Array) -> Array:
 
 def exposure_years(reading_age_years: Array, coating_age_years: Array, life_years: Array) -> Array:
     """The years since the wall was measured, less those in which the coating protected it."""
-    used_before_reading = np.clip(coating_age_years - reading_age_years, 0, life_years)
+    used_before_reading = np.minimum(
+        np.maximum(coating_age_years - reading_age_years, 0), life_years
+    )
     credit = np.minimum(life_years, coating_age_years) - used_before_reading
     return np.maximum(reading_age_years - credit, 0)

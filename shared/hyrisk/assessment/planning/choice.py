@@ -39,6 +39,7 @@ class Chosen:
     plan: Columns  # Of that fleet.
     levels: Array
     pof: Array
+    mended_pof: Array  # With no inspection.
     meets_target: Array
     digs_by: Array
 
@@ -55,6 +56,7 @@ def choose(facts: Facts, choices: Choices, plan: Columns | None = None) -> Chose
         plan = plan_of(mended, choices)
     per_factor = facts.risk.pof_per_damage_factor
     pof, _, _ = probability_of_failure(per_factor, Projection(mended.damage, mended.cases).on(end))
+    mended_pof = pof.copy()
     levels, meets = np.zeros((len(facts), 3), dtype=int), np.ones(len(facts), dtype=bool)
     if len(rows := np.flatnonzero(plan.inspection_due <= end)):
         part = mended.take(rows)
@@ -76,7 +78,7 @@ def choose(facts: Facts, choices: Choices, plan: Columns | None = None) -> Chose
             missed[best] == 0,
         )
     never = np.full(len(facts), np.datetime64("NaT", "D"))
-    return _until_dug(facts, Chosen(mended, plan, levels, pof, meets, never), choices)
+    return _until_dug(facts, Chosen(mended, plan, levels, pof, mended_pof, meets, never), choices)
 
 
 def _until_dug(facts: Facts, chosen: Chosen, choices: Choices) -> Chosen:

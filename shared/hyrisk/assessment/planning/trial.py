@@ -1,6 +1,7 @@
 """Trial inspections, which find nothing new. For wall loss they change only the credit."""
 
 from dataclasses import replace
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -28,14 +29,19 @@ PACKAGES = np.array(
 _COUNTS = np.array([[0, 0, 0, 0], [0, 0, 1, 0], [0, 1, 0, 0], [1, 0, 0, 0]])
 
 
+@cache
+def _beliefs(times: int) -> Array:
+    """A row a level. By Bayes' rule, inspections move any other belief by the same ratios."""
+    start = uniform("low", len(_COUNTS), np.dtype(object))
+    return wall_loss.state_probabilities(start, times * _COUNTS)
+
+
 def inspected(facts: Facts, levels: Array, days: Array, choices: Choices, times: int = 1) -> Facts:
     """`levels` has a row an asset, as in `PACKAGES`. The last of so many `times` is on `days`."""
     c, d = facts.cases, facts.damage
-    counts = times * _COUNTS[levels[c.owner, (c.mechanism == "thinning").astype(int)]]
-    # Bayes' rule: the inspections move any belief by the same ratios.
-    start = uniform("low", len(c), np.dtype(object))
-    after, before = (wall_loss.state_probabilities(start, n) for n in (counts, 0 * counts))
-    states = np.array([c.state_1, c.state_2, c.state_3]).T * after / before
+    beliefs = _beliefs(times)
+    after = beliefs[levels[c.owner, (c.mechanism == "thinning").astype(int)]]
+    states = np.array([c.state_1, c.state_2, c.state_3]).T * after / beliefs[0]
     states /= states.sum(axis=1, keepdims=True)
     cases = c.replace(state_1=states[:, 0], state_2=states[:, 1], state_3=states[:, 2])
 

@@ -34,8 +34,10 @@ _VERDICTS = (
 def plan_work(facts: Facts, plan: Columns, choices: Choices) -> Columns:
     """The fields of `Work`, from those of `Plan`."""
     chosen, d, end = choose(facts, choices, plan), facts.damage, plan_dates(facts, choices)
-    then = Projection(d, facts.cases).on(end)
-    pof, _, _ = probability_of_failure(facts.risk.pof_per_damage_factor, then)
+    pof = chosen.mended_pof
+    if chosen.mended is not facts:
+        then = Projection(d, facts.cases).on(end)
+        pof, _, _ = probability_of_failure(facts.risk.pof_per_damage_factor, then)
     holds_until = np.full(len(facts), np.datetime64("NaT", "D"))
     if len(short := np.flatnonzero(~chosen.meets_target)):
         holds_until[short] = plan_of(chosen.inspected(choices).take(short), choices).inspection_due
