@@ -19,6 +19,7 @@ import psutil
 
 from hyrisk import read_register
 from hyrisk.bus.keys import INTAKE_STREAM, Slot
+from hyrisk.bus.latency import BOUNDS_MS
 from hyrisk.events.envelope import load_json
 from hyrisk.models.asset import Asset
 from tests.benchmarks.assess import write_fleet
@@ -142,8 +143,17 @@ def latencies_ms(fleet, seconds=15, each_second=200):
 
 def latency(fleet):
     def show(label):
+        fleet.client.delete(served := Slot(0).key("latency", "gateway"))
+        before = psutil.cpu_times()
         middle, high = np.percentile(latencies_ms(fleet), [50, 99])
         print(f"Latency at 200 a second{label}: median {middle:.0f} ms, 99% within {high:.0f} ms")
+        counts = [int(n or 0) for n in fleet.client.hmget(served, [*BOUNDS_MS, "more"])]
+        shares = dict(zip(BOUNDS_MS, np.cumsum(counts) / sum(counts), strict=False))
+        print(f"  In the API within 100 ms: {shares[100]:.1%}; within 250 ms: {shares[250]:.1%}")
+        spent = np.subtract(psutil.cpu_times(), before)
+        if "steal" in before._fields:
+            stolen = spent[before._fields.index("steal")] / spent.sum()
+            print(f"  The host took {stolen:.1%} of the processor time")
 
     show("")
     line, name = Line(), fleet.assets[-1].id
@@ -168,17 +178,22 @@ def pressure(fleet):
         print(f"Pressure in batches of {size:,}: {size * assets / seconds:,.0f} samples a second")
 
 
-def growth():
-    """Each event is an asset's first inspection in both fleets."""
-    costs = {}
-    for size in (1000, 100_000):
-        with running(size) as fleet:
-            time.sleep(10)
-            _, used = fleet.flood(fleet.changes(1000))
-            costs[size] = used.total()
+def growth(rounds=7):
+    """Both fleets run at once, and take turns. In each, the same number of assets get events."""
+    with running(1000) as small, running(100_000) as large:
+        large.assets = large.assets[::100]
+        time.sleep(10)
+        costs = [
+            [fleet.flood(fleet.changes(1000))[1].total() for fleet in (small, large)]
+            for _ in range(rounds)
+        ]
+        for fleet, name, own in zip(
+            (small, large), ("1,000", "100,000"), np.transpose(costs), strict=True
+        ):
             server_mb = fleet.client.info("memory")["used_memory"] / 1e6
-            print(f"{size:,} assets: {used.total():.2f} ms an event; {server_mb:,.0f} MB stored")
-    print(f"  {costs[100_000] / costs[1000]:.2f} times as much")
+            print(f"{name} assets: {np.median(own):.2f} ms an event; {server_mb:,.0f} MB stored")
+    ratios = [more / less for less, more in costs]
+    print(f"  {np.median(ratios):.2f} times as much, from {min(ratios):.2f} to {max(ratios):.2f}")
 
 
 def rest():
@@ -203,7 +218,7 @@ def rest():
 
 def main(wanted):
     sys.stdout.reconfigure(line_buffering=True)
-    if shared := [run for run in (rate, latency, pressure) if run.__name__ in wanted or not wanted]:
+    if shared := [run for run in (latency, rate, pressure) if run.__name__ in wanted or not wanted]:
         with running(10_000) as fleet:
             for run in shared:
                 run(fleet)

@@ -43,7 +43,7 @@ def make_plan(
     projection, today = Projection(damage, cases), damage.assessed_on
     horizon = round(choices.horizon_years * DAYS_PER_YEAR)
     ends = projection.on(np.array([today, today + horizon]))
-    exceeded, in_time = targets_reached(ends, limits).any(axis=0)
+    exceeded, in_time = np.logical_or.reduce(targets_reached(ends, limits))
     now = damage.immediate_repair | damage.open_cracks | exceeded
     ahead = ~now & in_time
 
