@@ -41,6 +41,7 @@ soak: install
 	$(BIN)/python -m tests.soak.kills --events 2000 --kills 20 --racing --not-atomic
 	$(BIN)/python -m tests.soak.memory
 	$(BIN)/python -m tests.soak.fuzz
+	$(BIN)/python -m tests.soak.manual
 	TEST_CLUSTER=1 $(BIN)/pytest tests/system
 
 lock:
