@@ -197,3 +197,26 @@ def test_a_reading_reaches_only_the_assets_whose_credit_it_changes():
         return related(service, Snapshot(own), [reading])
 
     assert (reached(weather(NOON + HOUR, 12)), reached(weather(NOON + HOUR, 22))) == (set(), {"a"})
+
+
+def test_a_calm_source_does_not_overrule_a_gale():
+    def told(source, minutes, knots):
+        sent = weather(NOON - timedelta(minutes=minutes), knots)
+        return sent.model_copy(update={"source": source})
+
+    events = [event(SETUP, "port"), told("mast", 20, 27), told("model", 5, 6)]
+    assert Port(*reversed(events)).results["port"].advice == "wait"
+    port = Port(*events)
+    assert port.results["port"].reason == "wind 27 kn is over the limit of 20 kn"
+    assert (port.wait().advice, port.now) == ("go", NOON + timedelta(minutes=70))
+    found = Port(*events, told("mast", 10, 16)).results["port"]
+    assert (found.advice, found.weather_factor) == ("go", 4)
+
+
+def test_a_calm_file_does_not_overrule_a_gale(hyrisk, tmp_path):
+    (buoy := tmp_path / "buoy.txt").write_text(
+        "YYYY MM DD hh mm WSPD WVHT\n2025 06 01 11 50 14 0.5"
+    )
+    (model := tmp_path / "model.csv").write_text("time,wind_kn,rain_mm_h\n2025-06-01T12:00Z,6,0")
+    files = ["--weather", buoy, "--weather", model, "--at", "last"]
+    assert hyrisk("bunkering", PAPER, *files, "--format", "json").json["advice"] == "wait"

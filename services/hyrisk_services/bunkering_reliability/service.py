@@ -59,7 +59,7 @@ def step(
 
 
 def _results(site: Site, now: datetime, choices: Choices) -> Iterator[Result]:
-    readings = [reading for series in site.observed.values() for reading in series.readings]
+    readings = [series.readings for series in site.last_words()]
     conditions, fresh = conditions_at(readings, now, choices), site.forecasts(now, choices)
     if readings:
         yield Result(site.name, WeatherAssessed(conditions=conditions))
@@ -67,7 +67,7 @@ def _results(site: Site, now: datetime, choices: Choices) -> Iterator[Result]:
     for subject, setup in site.setups.items():
         assessed = assess_bunkering(setup.data, conditions, forecast, now, choices)
         counted = [q for q in QUANTITIES if q not in setup.data.not_applicable]
-        used = [kept[q] for kept in (site.observed, fresh) for q in counted if q in kept]
+        used = [*site.last_words(counted), *(fresh[q] for q in counted if q in fresh)]
         names = [setup.id, *(name for series in used for name in series.events)]
         assessed.basis["events"] += dict.fromkeys(names)
         if site.expected and (lacking := " or ".join(q for q in counted if q not in fresh)):

@@ -55,11 +55,11 @@ def bunkering(
     from hyrisk.settings import load_settings
 
     choices, layout = load_settings().assumptions, reading.layout()
-    rows = join(
-        r for f in weather or () for r in read_weather(f, layout, time_zone, place, note_columns)
-    )
+    sources = [read_weather(f, layout, time_zone, place, note_columns) for f in weather or ()]
+    rows = join(row for source in sources for row in source)
     now = _moment(at, [row.time for row in rows])
-    conditions = conditions_at([row for row in rows if row.time <= now], now, choices)
+    past = [[row for row in source if row.time <= now] for source in sources]
+    conditions = conditions_at(past, now, choices)
     if not at and rows and rows[-1].time < now and any(c.state == "stale" for c in conditions):
         warn("the weather lies in the past. To judge it as it was, give --at first, last or a time")
     for index, (quantity, text) in enumerate(zip(QUANTITIES, (wind, wave, rain), strict=True)):

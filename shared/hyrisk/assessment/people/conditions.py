@@ -37,18 +37,33 @@ def condition(
     )
 
 
-def conditions_at(readings: Iterable[Reading], now: datetime, choices: Choices) -> list[Condition]:
-    """From the last word on each quantity. The readings must not reach into a forecast."""
-    last, found = last_readings(readings), []
-    for quantity in QUANTITIES:
-        if not (reading := last.get(quantity)):
-            found.append(condition(quantity, None, None, choices))
-        elif now < stale_at(reading.time, choices):
-            found.append(condition(quantity, reading.value(quantity), reading.time, choices))
-        else:
-            unknown = condition(quantity, None, reading.time, choices)
-            found.append(unknown.model_copy(update={"state": "stale"}))
-    return found
+def conditions_at(
+    sources: Iterable[Iterable[Reading]], now: datetime, choices: Choices
+) -> list[Condition]:
+    """From each source's last word on each quantity. None must reach into a forecast."""
+    lasts = [last_readings(source) for source in sources]
+    return [_standing(q, [own[q] for own in lasts if q in own], now, choices) for q in QUANTITIES]
+
+
+def _standing(
+    quantity: Quantity, words: Sequence[Reading], now: datetime, choices: Choices
+) -> Condition:
+    """The newest word, unless another that is still fresh lies in a worse band."""
+    if not words:
+        return condition(quantity, None, None, choices)
+    newest_first = [
+        condition(quantity, word.value(quantity), word.time, choices)
+        for word in reversed(join(words))
+        if now < stale_at(word.time, choices)
+    ]
+    if not newest_first:
+        unknown = condition(quantity, None, max(word.time for word in words), choices)
+        return unknown.model_copy(update={"state": "stale"})
+    if over := [c for c in newest_first if c.state == "over"]:
+        return over[0]
+    if newest_first[0].value is None:
+        return newest_first[0]
+    return max(newest_first, key=lambda c: c.factor or 0)
 
 
 def stale_at(time: datetime, choices: Choices) -> datetime:
