@@ -220,3 +220,16 @@ def test_a_calm_file_does_not_overrule_a_gale(hyrisk, tmp_path):
     (model := tmp_path / "model.csv").write_text("time,wind_kn,rain_mm_h\n2025-06-01T12:00Z,6,0")
     files = ["--weather", buoy, "--weather", model, "--at", "last"]
     assert hyrisk("bunkering", PAPER, *files, "--format", "json").json["advice"] == "wait"
+
+
+def test_a_window_does_not_mix_wind_with_later_waves():
+    """A start at 13:30 would meet both, at the factor 4."""
+    rows = [
+        Reading(time=NOON + hour * HOUR, wind_m_s=knots * KNOT, wave_m=wave_m, rain_mm_h=0)
+        for hour, knots, wave_m in [(1, 12, 0), (2, 5, 0), (3, 5, 0), (4, 5, 0.5)]
+    ]
+    found = assess_bunkering(SETUP, [], rows, NOON, default_choices()).windows
+    assert [(w.start.hour, w.latest_start.hour, w.weather_factor) for w in found] == [
+        (13, 13, 2),
+        (14, 14, 2),
+    ]

@@ -102,7 +102,12 @@ def stretches(
         return Stretch(start, start, factor * (len(peaks) == len(quantities)), peaks)
 
     starts = sorted({time for own in times.values() for time in own if time > now})
-    for factor, group in groupby(map(begun, starts), key=lambda stretch: stretch.factor):
+
+    def bands(stretch: Stretch) -> tuple[int, list[int]]:
+        """Equal factors are not enough: a start between two meets the worse of each quantity."""
+        return stretch.factor, [band(q, value, choices) for q, value in stretch.peaks.items()]
+
+    for (factor, _), group in groupby(map(begun, starts), key=bands):
         if factor:
             run = list(group)
             peaks = {q: max(stretch.peaks[q] for stretch in run) for q in quantities}
