@@ -233,3 +233,14 @@ def test_a_window_does_not_mix_wind_with_later_waves():
         (13, 13, 2),
         (14, 14, 2),
     ]
+
+
+def test_a_gale_that_is_forecast_during_the_transfer_means_wait():
+    """The transfer takes 75 minutes, so from 12:45 it reaches the gale of 14:00."""
+    port = Port(event(SETUP, "port"), weather(NOON), forecast([5, 30]))
+    assert port.results["port"].advice == "go"
+    found = port.wait()
+    assert (found.advice, port.now) == ("wait", NOON + 0.75 * HOUR)
+    assert "wind 30 kn" in found.reason
+    assert "14:00" in found.reason
+    assert port.wait().advice == "unknown"

@@ -5,14 +5,14 @@ from datetime import UTC, date, datetime
 from functools import partial
 from typing import Any
 
-from hyrisk.assessment.people.bunkering import assess_bunkering
+from hyrisk.assessment.people.bunkering import assess_bunkering, forecast_turns
 from hyrisk.assessment.people.conditions import conditions_at
 from hyrisk.bus.service import Outcome, Result, Service
 from hyrisk.events.envelope import Event
 from hyrisk.events.people import BunkeringAssessed, WeatherAssessed
 from hyrisk.models.bunkering import Setup
 from hyrisk.models.choices import Choices
-from hyrisk.models.weather import QUANTITIES, Forecast, Weather, join
+from hyrisk.models.weather import QUANTITIES, Forecast, Reading, Weather, join
 from hyrisk.settings import Settings
 from hyrisk_services.bunkering_reliability.site import Site, operation
 
@@ -50,20 +50,26 @@ def step(
     causes = {event.key: event.id for event in events}
     outcome, now = Outcome(states), clock()
     for name, site in states.items():
-        results = list(_results(site, now, choices))
+        fresh = site.forecasts(now, choices).values()
+        forecast = join(reading for series in fresh for reading in series.readings)
+        results = list(_results(site, forecast, now, choices))
         outcome.results += [result._replace(cause=causes.get(name)) for result in results]
         operations = [r.data for r in results if isinstance(r.data, BunkeringAssessed)]
         times = [*site.expiries(choices), *(w.start for o in operations for w in o.windows)]
+        for setup, found in zip(site.setups.values(), operations, strict=True):
+            if all(c.state in ("within", "not_applicable") for c in found.conditions):
+                times += forecast_turns(setup.data, forecast, now, choices)
         outcome.wake_at[name] = min((t.timestamp() for t in times if t > now), default=None)
     return outcome
 
 
-def _results(site: Site, now: datetime, choices: Choices) -> Iterator[Result]:
+def _results(
+    site: Site, forecast: Sequence[Reading], now: datetime, choices: Choices
+) -> Iterator[Result]:
     readings = [series.readings for series in site.last_words()]
     conditions, fresh = conditions_at(readings, now, choices), site.forecasts(now, choices)
     if readings:
         yield Result(site.name, WeatherAssessed(conditions=conditions))
-    forecast = join(reading for series in fresh.values() for reading in series.readings)
     for subject, setup in site.setups.items():
         assessed = assess_bunkering(setup.data, conditions, forecast, now, choices)
         counted = [q for q in QUANTITIES if q not in setup.data.not_applicable]

@@ -1,10 +1,10 @@
 """A set-up in the weather of the moment: its index, advice, shares, spares and windows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from math import log, prod
 
-from hyrisk.assessment.people.conditions import stale_at, stretches
+from hyrisk.assessment.people.conditions import excesses, stale_at, stretches
 from hyrisk.events.basis import Basis
 from hyrisk.events.people import (
     Advice,
@@ -44,6 +44,8 @@ def assess_bunkering(
     ]
     counted = [c for c in conditions if c.state != "not_applicable"]
     advice, reason = _advice(counted)
+    if advice == "go" and (coming := _coming(setup, counted, forecast, now, choices)):
+        advice, reason = "wait", coming
     factor = prod(FACTORS[-1] if c.state == "over" else c.factor or 1 for c in counted)
     stress, diagram = stress_multiplier(factor, choices), _diagram(setup, factor, choices)
     is_known = what_if or advice != "unknown"
@@ -52,7 +54,7 @@ def assess_bunkering(
     if unread := " and ".join(c.quantity for c in counted if c.value is None):
         what = "the index, shares and spares" if is_known else "the shares and spares"
         basis["flags"].append(f"With {unread} unknown, {what} are those of the best case.")
-    if advice == "wait":
+    if any(c.state == "over" for c in counted):
         basis["flags"].append("The method has no factor beyond the limits. Its highest is used.")
     if any((c.factor or 1) > 1 for c in counted if c.quantity == "rain"):
         basis["assumed"].append("the limits for rain, which are HyRisk's choice")
@@ -99,22 +101,49 @@ def _index(setup: Setup, factor: int, choices: Choices) -> float:
     return reliability_index(setup, _diagram(setup, factor, choices))
 
 
+def _said(c: Condition) -> str:
+    if c.value is not None:
+        limit = f" is over the limit of {in_words(c.quantity, c.limit)}" * (c.state == "over")
+        return f"{c.quantity} {in_words(c.quantity, c.value)}{limit}"
+    if c.state == "stale":
+        return f"{c.quantity} is stale: its last reading is of {c.time:%Y-%m-%d %H:%M} UTC"
+    return f"there is no reading of {c.quantity}"
+
+
 def _advice(conditions: Sequence[Condition]) -> tuple[Advice, str]:
     """One quantity over its limit is enough to wait, whatever else is unknown."""
-
-    def said(c: Condition) -> str:
-        if c.value is not None:
-            limit = f" is over the limit of {in_words(c.quantity, c.limit)}" * (c.state == "over")
-            return f"{c.quantity} {in_words(c.quantity, c.value)}{limit}"
-        if c.state == "stale":
-            return f"{c.quantity} is stale: its last reading is of {c.time:%Y-%m-%d %H:%M} UTC"
-        return f"there is no reading of {c.quantity}"
-
-    over = [said(c) for c in conditions if c.state == "over"]
-    if faults := over + [said(c) for c in conditions if c.value is None]:
+    over = [_said(c) for c in conditions if c.state == "over"]
+    if faults := over + [_said(c) for c in conditions if c.value is None]:
         return "wait" if over else "unknown", "; ".join(faults)
-    within = ", ".join(map(said, conditions))
+    within = ", ".join(map(_said, conditions))
     return "go", f"within the limits: {within}" if conditions else "no weather applies"
+
+
+def _coming(
+    setup: Setup,
+    conditions: Sequence[Condition],
+    forecast: Sequence[Reading],
+    now: datetime,
+    choices: Choices,
+) -> str | None:
+    """What would stop a transfer begun now. A value given without a time overrules the forecast."""
+    end = now + timedelta(hours=setup.duration_hours)
+    during = (reading for reading in forecast if now < reading.time <= end)
+    for c in excesses(during, [c.quantity for c in conditions if c.time], choices):
+        return f"{_said(c)} in the forecast for {c.time:%Y-%m-%d %H:%M} UTC, during the transfer"
+    return None
+
+
+def forecast_turns(
+    setup: Setup, forecast: Sequence[Reading], now: datetime, choices: Choices
+) -> Iterator[datetime]:
+    """When the next values over a limit leave a transfer begun then, and come into one."""
+    length = timedelta(hours=setup.duration_hours)
+    quantities = [quantity for quantity in QUANTITIES if quantity not in setup.not_applicable]
+    for lead in (timedelta(), length):
+        later = (reading for reading in forecast if reading.time > now + lead)
+        if (first := next(excesses(later, quantities, choices), None)) and first.time:
+            yield first.time - lead
 
 
 def _in_use(setup: Setup, item: Item) -> int:

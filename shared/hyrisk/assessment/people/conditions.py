@@ -70,6 +70,17 @@ def stale_at(time: datetime, choices: Choices) -> datetime:
     return time + timedelta(seconds=choices.stale_weather_s)
 
 
+def excesses(
+    forecast: Iterable[Reading], quantities: Collection[Quantity], choices: Choices
+) -> Iterator[Condition]:
+    """The values that are over their limits, in the forecast's order."""
+    for reading in forecast:
+        for quantity in quantities:
+            value = reading.value(quantity)
+            if value is not None and band(quantity, value, choices) == STOP:
+                yield condition(quantity, value, reading.time, choices)
+
+
 def stretches(
     forecast: Sequence[Reading],
     quantities: Collection[Quantity],
