@@ -75,6 +75,12 @@ def test_what_sets_the_credit(events, stated, expected, flag):
     assert flag in flags if flag else "inspection of" not in flags
 
 
+@pytest.mark.parametrize("gate", [{"links": 0.5, "leak": 0.3}, {"table": [0.3, 0.6]}])
+def test_a_task_that_fails_by_itself_lowers_the_credit(gate):
+    share, _ = credit(procedure(0.02, outcome={"needs": ["a"], **gate}), weather(DAY))
+    assert share == pytest.approx(0.98 * 0.7)
+
+
 def visits(random, count, thinning=False):
     """Without `thinning`, the readings may contradict each other."""
     for number in range(count):

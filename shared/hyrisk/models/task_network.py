@@ -141,6 +141,16 @@ def strict(network: Network) -> list[Node]:
     ]
 
 
+def unrecovered(network: Network) -> list[Node]:
+    """As `strict`, but a gate that can fail with no error still does, so it is never the kinder."""
+    return [
+        replace(harsh, leak=node.leak if node.table is None else float(node.table.flat[1]))
+        if node.gate
+        else node
+        for node, harsh in zip(network, strict(network), strict=True)
+    ]
+
+
 def rewards_failure(node: Node) -> bool:
     """Whether a gate's table makes success likelier for some failure of what it needs."""
     if node.gate != "table" or node.table is None:

@@ -14,7 +14,7 @@ from hyrisk.models.choices import Choices
 from hyrisk.models.procedure import Procedure
 from hyrisk.models.survey import Visit
 from hyrisk.models.task_inference import success_probability
-from hyrisk.models.task_network import build, rewards_failure, strict
+from hyrisk.models.task_network import build, rewards_failure, unrecovered
 from hyrisk.models.weather import QUANTITIES, STOP, Quantity, Reading, Weather, band
 
 Peaks = dict[Quantity, float]  # The worst of each quantity that was read on one day.
@@ -98,7 +98,7 @@ def _successes(written: str, crew: str | None, assumed: str) -> tuple[float, flo
         build(procedure, choices, levels, w) for w in (1, choices.adverse_weather_multiplier)
     ]
     by_links = procedure.credit == "links" and not any(map(rewards_failure, networks[0]))
-    fair, adverse = (success_probability(n if by_links else strict(n)) or 0 for n in networks)
+    fair, adverse = (success_probability(n if by_links else unrecovered(n)) or 0 for n in networks)
     return fair, adverse, "links" if by_links else "strict figure"
 
 
