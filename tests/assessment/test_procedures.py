@@ -223,6 +223,7 @@ STEP = 'steps = [{id = "a", hep = 0.1}]\n'
         (STEP, "crew=nobody", "there is no crew 'nobody'"),
         (STEP, "b=failed", "'b' is no step or task"),
         ('steps = [{id="a", hep=0}]', "a=failed", "cannot happen"),
+        ('steps = [{id="a", factors={stress=true}}]', None, "factors, stress"),
     ],
 )
 def test_faults_are_named(hyrisk, tmp_path, text, given, message):

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from math import inf
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, StrictFloat
 
 from hyrisk.models.people_choices import PeopleChoices
 from hyrisk.models.tables import table
 
 Method = Literal["petro-hra", "spar-h"]
 Probability = Annotated[float, Field(ge=0, le=1, strict=True)]
-Level = str | float  # A level's name, or a multiplier of the user's own.
+Level = str | StrictFloat  # A level's name, or a multiplier of the user's own.
 Levels = Mapping[str, Level]  # By factor.
 _TABLE = table("human_error")
 _PREFIX = "petro_hra_"
