@@ -139,3 +139,9 @@ def test_gaps_and_age_mean_unknown(hyrisk, tmp_path):
     assert advice(*hourly_waves, (1, ",0.1,0")) == "unknown"
     assert advice((100, "5,0.1,0")) == "unknown"
     assert advice((-60, "5,0.1,0")) == "unknown"
+
+
+def test_a_current_downpour_is_not_lost_in_the_sum_of_its_hour(read):
+    current = {"time": 1748779200, "interval": 900, "precipitation": 20}
+    both = reply(time=[1748779200], precipitation=[1])
+    assert read(both | {"current": current, "current_units": {"precipitation": "mm"}})[0][3] == 80

@@ -25,13 +25,11 @@ _SUMS_S = {"hourly": 3600, "minutely_15": 900}
 
 
 def parse(text: str | bytes, source: str, place: int | None = None) -> list[Reading]:
-    """A reply's series, and its `current` values unless the series has the same for that time."""
+    """A reply's series and its `current` values. Of two for one time, the worse stands."""
     reply = _reply(text, source, place)
     series = [reading for block in _SUMS_S for reading in _block(reply, block, source)]
-    told = {(r.time, q) for r in series for q in _NAMES if r.value(q) is not None}
     present = [r for name in ("current", "current_weather") for r in _block(reply, name, source)]
-    extra = [r for r in present if any(r.tells_of(q) and (r.time, q) not in told for q in _NAMES)]
-    if not (readings := join(series + extra)):
+    if not (readings := join(series + present)):
         wanted = ", ".join(names[0] for names in _NAMES.values())
         raise InputError(f"{source}: it is no Open-Meteo reply with hourly or current {wanted}")
     return readings
