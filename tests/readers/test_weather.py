@@ -145,3 +145,11 @@ def test_a_current_downpour_is_not_lost_in_the_sum_of_its_hour(read):
     current = {"time": 1748779200, "interval": 900, "precipitation": 20}
     both = reply(time=[1748779200], precipitation=[1])
     assert read(both | {"current": current, "current_units": {"precipitation": "mm"}})[0][3] == 80
+
+
+def test_a_gap_that_comes_a_second_early_means_unknown(hyrisk, tmp_path):
+    rows = ["12:00:01Z,5", "12:10:01Z,5", "12:20:00Z,"]
+    (path := tmp_path / "w.csv").write_text("\n2025-06-01T".join(["time,wind_kn", *rows]))
+    rest = ["--wave", "0 m", "--rain", "0 mm/h", "--at", "last", "--format", "json"]
+    ran = hyrisk("bunkering", EXAMPLES / "bunkering.toml", "--weather", path, *rest)
+    assert ran.json["advice"] == "unknown"

@@ -10,6 +10,7 @@ from hyrisk.models.weather import FIELDS, MOST, Quantity, Reading, join
 from hyrisk.readers.units import QUANTITY, size_in
 
 Values = Sequence[float | None]
+ALMOST = 0.9  # Of a usual step, since a logger's times are a few seconds off.
 _UNITS = {"wind": "m/s", "wave": "m", "rain": "mm/h"}
 _EXAMPLES = {"wind": "m/s, kn, km/h or mph", "wave": "m, cm or ft", "rain": "mm/h or in/h"}
 
@@ -62,7 +63,7 @@ def readings_of(seconds: Sequence[float], columns: Mapping[Quantity, Values]) ->
         due_s = None
         for row in order:
             if values[row] is not None:
-                due_s = seconds[row] + step_s
+                due_s = seconds[row] + ALMOST * step_s
             elif due_s is None or seconds[row] >= due_s:
                 lost[row].append(quantity)
     return join(
