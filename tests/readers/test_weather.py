@@ -106,6 +106,7 @@ def test_markers_differ_by_column(read):
         ("time,wind\n2025-06-01T12:00Z,3", "row 2, column 'wind': '3' needs a unit"),
         ("time,wind_kn\n2025-06-01T12:00Z,-3", "must be 0 to"),
         ("time,wind_kn\n2025-06-01T12:00Z,breezy", "is not a number"),
+        ("time,rain rate (mm)\n2025-06-01T12:00Z,60\n2025-06-01T15:00Z,60", "needs a unit"),
         ("wind_kn,wave_m\n3,1", "no column with the date"),
         ("YY MM DD hh WSPD WVHT\n98 13 01 00 1 1\n", "line 2, columns YY to hh"),
         ("YY MM DD hh WSPD WVHT\n98 12 01 00 1\n", "5 values under 6 headings"),
@@ -153,3 +154,17 @@ def test_a_gap_that_comes_a_second_early_means_unknown(hyrisk, tmp_path):
     rest = ["--wave", "0 m", "--rain", "0 mm/h", "--at", "last", "--format", "json"]
     ran = hyrisk("bunkering", EXAMPLES / "bunkering.toml", "--weather", path, *rest)
     assert ran.json["advice"] == "unknown"
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "last", "expected"),
+    [
+        ("rain (mm),precipitation (mm)", "1,60", "15:00", 60),
+        ("rain (mm),precipitation (%)", "1,60", "15:00", 1),
+        ("rain (10 min) [mm]", "10", "15:00", 60),
+        ("rain_mm", "15", "14:10", 90),
+    ],
+)
+def test_heavy_rain_is_not_thinned(read, header, cells, last, expected):
+    rows = [f"2025-06-01T{time}Z,{cells}" for time in ("12:00", "13:00", "14:00", last)]
+    assert read("\n".join([f"time,{header}", *rows]))[-1][3] == expected

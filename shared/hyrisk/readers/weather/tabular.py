@@ -3,11 +3,12 @@
 import re
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 from hyrisk.errors import InputError, warn
 from hyrisk.models.columns import is_blank
-from hyrisk.models.weather import FIELDS, QUANTITIES, Quantity, Reading
+from hyrisk.models.weather import FIELDS, MOST, QUANTITIES, Quantity, Reading, worst
 from hyrisk.readers import numbers
 from hyrisk.readers.layout import Layout
 from hyrisk.readers.schema import Column
@@ -22,12 +23,10 @@ _COLUMNS = (
     Column("date", "text"),
     Column("wind", "text", (f"((mean|avg|average)?wind(speed)?(mean|avg)?(10m)?|wspd){_SPEED}",)),
     Column("wave", "text", ("((sig|significant)?waves?(height)?|wvht|hs|hm0|swh)(m|cm|ft)?",)),
-    Column(
-        "rain",
-        "text",
-        (f"precip(itation)?(rate|intensity)?{_RATE}", f"rain(fall)?(rate|intensity)?{_RATE}"),
-    ),
+    Column("rain", "text", (f"rain(fall)?(rate|intensity)?{_RATE}",)),
+    Column("precipitation", "text", (f"precip(itation)?(rate|intensity)?{_RATE}",)),
 )
+_PERIOD = re.compile(r"(?i)(?<![\d.,])([1-9]\d*)[ -]?(min|h)")
 _ANEMOMETER = re.compile(r"(?i)(?<![^\W_])(?<!\d[.,])10 ?m\b(?!/)")  # Its height.
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _WORD = re.compile(r"0[.,]\d+|[^\W_]+|(?<=[a-z])[A-Z]")
@@ -43,15 +42,17 @@ def read(
     mapped = {str(stems.get(key, key)): column for key, column in layout.columns.items()}
     bare = {key: column.model_copy(update={"unit": None}) for key, column in mapped.items()}
     columns = {column.name: column for column in _COLUMNS}
-    table = Table(path, columns, layout.model_copy(update={"columns": bare}), [QUANTITIES])
+    needed = (*QUANTITIES, "precipitation")
+    table = Table(path, columns, layout.model_copy(update={"columns": bare}), [needed])
     seconds = _seconds(table, time_zone)
     headers = {name: header for header, name, _ in table.account()[0]}
-    values = {}
-    for quantity in QUANTITIES:
-        if quantity in table:
-            unit = quantity in mapped and mapped[quantity].unit
-            size = _size(quantity, f"[{unit}]" if unit else headers[quantity], seconds, table)
-            values[quantity] = _values(table, quantity, size)
+    headers |= {name: f"[{column.unit}]" for name, column in mapped.items() if column.unit}
+    values = {q: _values(table, q, q, headers[q], seconds) for q in QUANTITIES if q in table}
+    # A column of rain may leave out showers. One in % is a chance.
+    other = "" if "rain" in mapped else headers.get("precipitation", "")
+    if other and not ("rain" in values and "%" in other):
+        total = _values(table, "precipitation", "rain", other, seconds)
+        values["rain"] = [*map(worst, zip(total, values.get("rain", total), strict=True))]
     on_table(table)
     return quantities.readings_of(seconds, values)
 
@@ -70,15 +71,24 @@ def _seconds(table: Table, time_zone: str | None) -> list[float]:
     return parse_times(table, names[-1], texts, find_zone(time_zone)).tolist()
 
 
-def _size(quantity: Quantity, header: str, seconds: list[float], table: Table) -> float | None:
-    """By a header's unit. A depth of rain is spread over the rows' usual step."""
-    if size := _stated(partial(quantities.unit_size, quantity), header, table):
-        return size
-    depth_mm = _stated(quantities.depth_size_mm, header, table)
-    if quantity != "rain" or not depth_mm or not (step_s := quantities.usual_step_s(seconds)):
-        return None
+def _depth_size(
+    header: str, seconds: list[float], table: Table
+) -> tuple[float | None, list[float]]:
+    """A depth of rain is spread over the period in its header, or else the rows' usual step.
+
+    Also returns each row's multiplier, which is over 1 where it comes sooner than usual.
+    """
+    depth_mm, even = _stated(quantities.depth_size_mm, header, table), [1.0] * len(seconds)
+    if not depth_mm or re.search("(?i)rate|intensity", header):
+        return None, even
+    if period := _PERIOD.search(header):
+        return depth_mm * (60 if period[2].lower() == "min" else 1) / int(period[1]), even
+    if not (step_s := quantities.usual_step_s(seconds)):
+        return None, even
     warn(f"{table.place}: {header!r} is taken as the rain of the {step_s / 60:g} minutes of a row")
-    return depth_mm * 3600 / step_s
+    steps = pairwise(sorted(set(seconds)))
+    sooner = {b: step_s / (b - a) for a, b in steps if b - a < quantities.ALMOST * step_s}
+    return depth_mm * 3600 / step_s, [sooner.get(second, 1) for second in seconds]
 
 
 def _stated(size_of: Callable[[str], float | None], header: str, table: Table) -> float | None:
@@ -103,14 +113,26 @@ def _stated(size_of: Callable[[str], float | None], header: str, table: Table) -
     return ending
 
 
-def _values(table: Table, quantity: Quantity, size: float | None) -> list[float | None]:
-    texts = table.read(quantity).tolist()
+def _values(
+    table: Table, name: str, quantity: Quantity, header: str, seconds: list[float]
+) -> list[float | None]:
+    if (
+        size := _stated(partial(quantities.unit_size, quantity), header, table)
+    ) or quantity != "rain":
+        return _numbers(table, name, quantity, size)
+    size, multipliers = _depth_size(header, seconds, table)
+    pairs = zip(_numbers(table, name, quantity, size), multipliers, strict=True)
+    return [value and min(value * multiplier, MOST["rain"]) for value, multiplier in pairs]
+
+
+def _numbers(table: Table, name: str, quantity: Quantity, size: float | None) -> list[float | None]:
+    texts = table.read(name).tolist()
     parsed: dict[str | None, float | None] = {None: None}
     for row, text in enumerate(texts):
         if text in parsed:
             continue
         if _MARKER.fullmatch(text) or (quantity != "rain" and _SHORT_MARKER.fullmatch(text)):
-            warn(str(table.error(row, quantity, f"{text!r} was read as missing")))
+            warn(str(table.error(row, name, f"{text!r} was read as missing")))
             parsed[text] = None
             continue
         try:
@@ -121,5 +143,5 @@ def _values(table: Table, quantity: Quantity, size: float | None) -> list[float 
                 raise ValueError(f"{text!r} needs {advice}, in its header or a --mapping file")
             parsed[text] = quantities.checked(quantity, number * own)
         except ValueError as error:
-            raise table.error(row, quantity, str(error)) from None
+            raise table.error(row, name, str(error)) from None
     return [parsed[text] for text in texts]
