@@ -86,6 +86,14 @@ def test_current_rain_is_a_sum_over_its_interval(read):
         "2025-06-01 14:00,50,270,10 m/s,0.5 m,3 mm/h",
         "time,wind_speed_10m (km/h),wave_height (m),precipitation (mm)\n"
         "2025-06-01T14:00,36,0.5,0.5\n2025-06-01T14:10,1,1,1",
+        "Time (UTC),wind_m_s,wave_m,rain_mm_h\n2025-06-01 12:00,10,0.5,3",
+        '"Date Time, GMT-03:30",wind_m_s,wave_m,rain_mm_h\n2025-06-01 08:30,10,0.5,3',
+        "latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation\n"
+        "41.9,-87.6,179.0,-18000,America/Chicago,GMT-5\n\n"
+        "time,wind_m_s,wave_m,rain_mm_h\n2025-06-01T07:00,10,0.5,3",
+        "station,date,hour,wind_m_s,wave_m,rain_mm_h\nA,2025-06-01,14,10,0.5,3",
+        "time,wind_m_s,wave_m,rain_mm_h\n2025060114,10,0.5,3",
+        "time,wind_m_s,wave_m,rain_mm_h\n202506011400,10,0.5,3",
     ],
 )
 def test_tables(read, text):
@@ -107,6 +115,7 @@ def test_markers_differ_by_column(read):
         ("time,wind_kn\n2025-06-01T12:00Z,-3", "must be 0 to"),
         ("time,wind_kn\n2025-06-01T12:00Z,breezy", "is not a number"),
         ("time,rain rate (mm)\n2025-06-01T12:00Z,60\n2025-06-01T15:00Z,60", "needs a unit"),
+        ("station,time,wind_kn\nA,2025-06-01T12:00Z,30\nB,2025-06-01T12:05Z,3", "several stations"),
         ("wind_kn,wave_m\n3,1", "no column with the date"),
         ("YY MM DD hh WSPD WVHT\n98 13 01 00 1 1\n", "line 2, columns YY to hh"),
         ("YY MM DD hh WSPD WVHT\n98 12 01 00 1\n", "5 values under 6 headings"),

@@ -24,4 +24,4 @@ def read_weather(
         return ndbc.parse(decode(raw, path, layout.encoding), str(path))
     if open_meteo.START.match(start):
         return open_meteo.parse(decode(raw, path, layout.encoding), str(path), place)
-    return tabular.read(path, layout, time_zone, on_table)
+    return tabular.read(path, layout, time_zone, on_table, open_meteo.csv_offset_s(start))

@@ -16,6 +16,10 @@ from hyrisk.readers import limits
 from hyrisk.readers.weather.quantities import checked, depth_size_mm, unit_size
 
 START = re.compile(r"\{|\[\s*[{\]]")
+_CSV_OFFSET = re.compile(
+    r"(?:location_id,)?latitude,longitude,elevation,utc_offset_seconds,.*\n"
+    r"(?:[^,\n]*,){3,4}?(-?[0-5]?\d{1,4}),[A-Za-z]"
+)
 _NAMES: dict[Quantity, tuple[str, ...]] = {
     "wind": ("wind_speed_10m", "windspeed_10m", "windspeed"),
     "wave": ("wave_height",),
@@ -39,6 +43,11 @@ def parse_apart(text: str | bytes, source: str) -> tuple[list[Reading], list[Rea
     """The current reading and the hourly ones."""
     reply = _reply(text, source, None)
     return _block(reply, "current", source), _block(reply, "hourly", source)
+
+
+def csv_offset_s(start: str) -> int | None:
+    """The UTC offset that a reply in CSV gives above its table."""
+    return int(match[1]) if (match := _CSV_OFFSET.match(start)) else None
 
 
 def _reply(text: str | bytes, source: str, place: int | None) -> dict[str, Any]:

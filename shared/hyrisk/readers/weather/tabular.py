@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Callable
+from datetime import timedelta, timezone
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 from hyrisk.errors import InputError, warn
 from hyrisk.models.columns import is_blank
@@ -21,11 +23,17 @@ _RATE = "((mm|cm|in|inch)((per)?(h|hr|hour))?)?"
 _COLUMNS = (
     Column("time", "text", ("timestamp|datetime|(utc|local)time|time(utc|local)|validtime",)),
     Column("date", "text"),
+    Column("hour", "text", ("hr|hh",), minor=True),
+    Column(
+        "station", "text", ("(station|location)id", "stn|stationname|site|location"), minor=True
+    ),
     Column("wind", "text", (f"((mean|avg|average)?wind(speed)?(mean|avg)?(10m)?|wspd){_SPEED}",)),
     Column("wave", "text", ("((sig|significant)?waves?(height)?|wvht|hs|hm0|swh)(m|cm|ft)?",)),
     Column("rain", "text", (f"rain(fall)?(rate|intensity)?{_RATE}",)),
     Column("precipitation", "text", (f"precip(itation)?(rate|intensity)?{_RATE}",)),
 )
+_COMPACT = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])([01]\d|2[0-4])([0-5]\d)?")
+_OFFSET = re.compile(r"(?i)(?<![a-z])(?:UTC|GMT)(?![a-z]) ?(?:([-+−]) ?(1[0-4]|0?\d):?([0-5]\d)?)?")
 _PERIOD = re.compile(r"(?i)(?<![\d.,])([1-9]\d*)[ -]?(min|h)")
 _ANEMOMETER = re.compile(r"(?i)(?<![^\W_])(?<!\d[.,])10 ?m\b(?!/)")  # Its height.
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -36,7 +44,11 @@ _SHORT_MARKER = re.compile(r"99([.,](0+|9+))?")  # As rain, it could be true.
 
 
 def read(
-    path: Path, layout: Layout, time_zone: str | None, on_table: Callable[[Table], None]
+    path: Path,
+    layout: Layout,
+    time_zone: str | None,
+    on_table: Callable[[Table], None],
+    offset_s: int | None = None,
 ) -> list[Reading]:
     stems = {name: quantity for quantity, name in FIELDS.items()}
     mapped = {str(stems.get(key, key)): column for key, column in layout.columns.items()}
@@ -44,7 +56,8 @@ def read(
     columns = {column.name: column for column in _COLUMNS}
     needed = (*QUANTITIES, "precipitation")
     table = Table(path, columns, layout.model_copy(update={"columns": bare}), [needed])
-    seconds = _seconds(table, time_zone)
+    _check_one_station(table)
+    seconds = _seconds(table, time_zone, offset_s)
     headers = {name: header for header, name, _ in table.account()[0]}
     headers |= {name: f"[{column.unit}]" for name, column in mapped.items() if column.unit}
     values = {q: _values(table, q, q, headers[q], seconds) for q in QUANTITIES if q in table}
@@ -57,18 +70,41 @@ def read(
     return quantities.readings_of(seconds, values)
 
 
-def _seconds(table: Table, time_zone: str | None) -> list[float]:
+def _seconds(table: Table, time_zone: str | None, offset_s: int | None) -> list[float]:
+    """An offset that the file states, in a header or as `offset_s`, overrules `time_zone`."""
     if "time" not in table and "date" not in table:
         table.claim("time", looks_like_time)
     if not (names := [name for name in ("date", "time") if name in table]):
         raise InputError(f"{table.place}: there is no column with the date and time of a reading")
+    if names == ["date"] and "hour" in table:
+        dates = (str(day).removesuffix(" 00:00:00") for day in table.read("date"))
+        names += [] if any(":" in day for day in dates) else ["hour"]
     parts = [table.read(name) for name in names]
     for name, part in zip(names, parts, strict=True):
         table.refuse(is_blank(part), name, "it is blank")
     texts = parts[-1].tolist()
     if len(parts) == 2 and not looks_like_time(texts[0]):
-        texts = [f"{day.removesuffix(' 00:00:00')} {t}" for day, t in zip(*parts, strict=True)]
-    return parse_times(table, names[-1], texts, find_zone(time_zone)).tolist()
+        clocks = [f"{t}:00" if names[1] == "hour" and t.isdigit() else t for t in texts]
+        days = [day.removesuffix(" 00:00:00") for day in parts[0]]
+        texts = [f"{day} {clock}" for day, clock in zip(days, clocks, strict=True)]
+    if all(map(_COMPACT.fullmatch, texts)):
+        texts = [f"{t[:4]}-{t[4:6]}-{t[6:8]} {t[8:10]}:{t[10:12] or '00'}" for t in texts]
+    for header, name, _ in table.account()[0]:
+        if name in names and (stated := _OFFSET.search(header)):
+            sign, hours, minutes = stated.groups("0")
+            offset_s = (3600 * int(hours) + 60 * int(minutes)) * (-1 if sign in "-−" else 1)
+    zone: Any = find_zone(time_zone)
+    if offset_s is not None:
+        zone = timezone(timedelta(seconds=offset_s))
+    return parse_times(table, names[-1], texts, zone).tolist()
+
+
+def _check_one_station(table: Table) -> None:
+    if len(stations := sorted(set(table.read("station").tolist()) - {None})) > 1:
+        raise InputError(
+            f"{table.place}: it holds several stations, such as {stations[0]!r} and "
+            f"{stations[1]!r}. Keep one, or give each its own file"
+        )
 
 
 def _depth_size(
