@@ -77,6 +77,12 @@ def test_one_record_in_many_spellings(cycles, header, row, options):
     assert (counts(found), found["faults"]) == (oracle([bar / 10 for bar in BARS]), {})
 
 
+@pytest.mark.parametrize("form", ["%Y%m%d%H", "%Y%m%d%H%M", "%Y%m%d%H%M%S"])
+def test_a_time_of_digits_alone_is_not_unix_time(cycles, form):
+    rows = [f"{START + timedelta(hours=n):{form}},{bar}" for n, bar in enumerate(BARS)]
+    assert cycles(["time,pressure_bar", *rows]).json["recorded_days"] == pytest.approx(11 / 24)
+
+
 @pytest.mark.parametrize("options", [(), ("--time-zone", "Europe/Oslo")])
 @pytest.mark.parametrize("minutes", [7, 20, 60])
 @pytest.mark.parametrize("step", [1, -1])

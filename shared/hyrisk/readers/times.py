@@ -16,6 +16,9 @@ from hyrisk.readers.table import Table
 _HOUR_S, _DAY_S = 3600, 86_400
 _EPOCH, _SERIAL_AT_EPOCH = dt.datetime(1970, 1, 1), 25_569  # noqa: DTZ001 - wall clocks have no zone
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?", re.A)
+_COMPACT = re.compile(
+    r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-2]\d|3[01])([01]\d|2[0-4])([0-5]\d)?([0-5]\d)?"
+)
 _STAMP = re.compile(
     r"(?P<date>.{1,60}?)[T ,]+(?P<h>\d\d?):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:[.,]\d+)?))?"
     r" ?(?P<half>[AP]M)?"
@@ -40,6 +43,12 @@ def looks_like_time(cell: object) -> bool:
 def parse_times(table: Table, name: str, texts: list[str], zone: ZoneInfo | None) -> Array:
     """`texts` has one for each row of the table, and errors name its column `name`."""
     seconds, is_local = None, np.ones(len(texts), dtype=bool)
+    if all(map(_COMPACT.fullmatch, texts)):  # Not Unix time, which they look like.
+        texts = [
+            "{}-{}-{} {}:{}:{}".format(*match.groups("00"))
+            for match in map(_COMPACT.fullmatch, texts)
+            if match
+        ]
     if all(map(_ISO.fullmatch, texts)):
         with suppress(ValueError):
             seconds = np.array(texts, dtype="M8[us]").astype(np.int64) / 1e6

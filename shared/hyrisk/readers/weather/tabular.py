@@ -32,7 +32,6 @@ _COLUMNS = (
     Column("rain", "text", (f"rain(fall)?(rate|intensity)?{_RATE}",)),
     Column("precipitation", "text", (f"precip(itation)?(rate|intensity)?{_RATE}",)),
 )
-_COMPACT = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])([01]\d|2[0-4])([0-5]\d)?")
 _OFFSET = re.compile(r"(?i)(?<![a-z])(?:UTC|GMT)(?![a-z]) ?(?:([-+−]) ?(1[0-4]|0?\d):?([0-5]\d)?)?")
 _PERIOD = re.compile(r"(?i)(?<![\d.,])([1-9]\d*)[ -]?(min|h)")
 _ANEMOMETER = re.compile(r"(?i)(?<![^\W_])(?<!\d[.,])10 ?m\b(?!/)")  # Its height.
@@ -87,8 +86,6 @@ def _seconds(table: Table, time_zone: str | None, offset_s: int | None) -> list[
         clocks = [f"{t}:00" if names[1] == "hour" and t.isdigit() else t for t in texts]
         days = [day.removesuffix(" 00:00:00") for day in parts[0]]
         texts = [f"{day} {clock}" for day, clock in zip(days, clocks, strict=True)]
-    if all(map(_COMPACT.fullmatch, texts)):
-        texts = [f"{t[:4]}-{t[4:6]}-{t[6:8]} {t[8:10]}:{t[10:12] or '00'}" for t in texts]
     for header, name, _ in table.account()[0]:
         if name in names and (stated := _OFFSET.search(header)):
             sign, hours, minutes = stated.groups("0")
