@@ -78,9 +78,11 @@ def test_one_record_in_many_spellings(cycles, header, row, options):
 
 
 @pytest.mark.parametrize("form", ["%Y%m%d%H", "%Y%m%d%H%M", "%Y%m%d%H%M%S"])
-def test_a_time_of_digits_alone_is_not_unix_time(cycles, form):
+def test_a_time_of_digits_alone_is_not_unix_time(hyrisk, tmp_path, form):
     rows = [f"{START + timedelta(hours=n):{form}},{bar}" for n, bar in enumerate(BARS)]
-    assert cycles(["time,pressure_bar", *rows]).json["recorded_days"] == pytest.approx(11 / 24)
+    (tmp_path / "p.csv").write_text("\n".join(["time,pressure_bar", *rows]))
+    sent = hyrisk("send", "pressure", tmp_path / "p.csv", "--asset", "a", "--dry-run").json
+    assert sent["data"]["time"][:3:2] == ["2025-10-25T22:00:00Z", "2025-10-26T00:00:00Z"]
 
 
 @pytest.mark.parametrize("options", [(), ("--time-zone", "Europe/Oslo")])
