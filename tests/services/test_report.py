@@ -10,15 +10,14 @@ from python_calamine import CalamineWorkbook
 from hyrisk.exports.words import figure
 
 NAMES = ["<script>", "=1+1", "$\\frac$ & _x"]
+HEADER = "id,outer_diameter_mm,wall_mm,grade,in_service,fluid,pressure_mpa"
 
 
 @pytest.fixture
 def register(tmp_path):
     path = tmp_path / "register.csv"
     rows = (f"{name},600,{8 + n},X65,2000-01-01,hydrogen,7\n" for n, name in enumerate(NAMES))
-    path.write_text(
-        "id,outer_diameter_mm,wall_mm,grade,in_service,fluid,pressure_mpa\n" + "".join(rows)
-    )
+    path.write_text(f"{HEADER}\n" + "".join(rows))
     return path
 
 
@@ -72,3 +71,19 @@ def test_the_workbook_has_no_formula(hyrisk, register, tmp_path):
 def test_a_file_that_cannot_be_written(hyrisk, register, tmp_path, name):
     ran = hyrisk("report", register, "--output", tmp_path / name, "--top", 0)
     assert (ran.code, name in ran.err) == (2, True)
+
+
+def test_an_asset_that_is_not_assessed_has_no_risk_and_no_cell(hyrisk, tmp_path):
+    register = tmp_path / "idle.csv"
+    row = "idle,600,9,X65,2000-01-01,natural_gas,7,embrittlement"
+    register.write_text(f"{HEADER},mechanisms\n{row}\n")
+    for name in ("r.html", "r.xlsx"):
+        assert hyrisk("report", register, "--output", tmp_path / name).code == 0
+    text = (tmp_path / "r.html").read_text()
+    assert "in no cell: 1." in text
+    assert "That does not make it safe" in text
+    assert not {"1C", "Beyond the horizon", "0 m² a year"} & {*Page(text).texts}
+    book = CalamineWorkbook.from_path(tmp_path / "r.xlsx")
+    for sheet, verdict in (("Ranking", "risk_level"), ("Plan", "meets_target")):
+        row = dict(zip(*book.get_sheet_by_name(sheet).to_python(), strict=True))
+        assert (row["risk_m2_per_year"], row[verdict]) == ("", "")

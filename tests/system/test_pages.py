@@ -189,6 +189,18 @@ def test_every_page_fits_a_tablet_and_draws_its_charts(writer, system):
     page.close()
 
 
+def test_an_asset_that_is_not_assessed_shows_no_risk(system):
+    system.post(register(pipe(id="idle", mechanisms=["embrittlement"])))
+    cell = system.assets()[-1]["matrix_cell"]
+    fleet = system.http.get("/", params={"cell": cell}).text
+    assert "in no cell: 1." in fleet
+    assert ">idle</a>" not in fleet
+    for path in ("/asset?id=idle", "/why?id=idle", "/what-if?ask=1&asset=idle&pressure=5+MPa"):
+        text = system.http.get(path).text
+        assert ">not assessed<" in text, path
+        assert not re.search(f">{cell}<|Beyond the horizon", text), path
+
+
 def test_an_uploaded_file_keeps_its_name(system):
     procedure = 'steps = [{ id = "a", hep = 0.1 }]\n[[tasks]]\nid = "t"\nneeds = ["a"]\n'
     for name, subject in (("wall check.toml", "wall check"), ("../up.toml", "_up")):

@@ -21,6 +21,8 @@ class Link(NamedTuple):
 def chain(facts: Facts) -> list[Link]:
     """`facts` are of one asset."""
     [d], [r], parts = facts.damage.rows(), facts.risk.rows(), probability_parts(facts)
+    if not r["pof_per_year"]:
+        return [Link("Risk", "not assessed", ["No damage mechanism is active."])]
     added = [f"Plus {chance(parts[n])} for {text}." for n, text in PART_NAMES.items() if parts[n]]
     walls = "The greater wall loss" if d["local_wall_loss"] else "Both kinds of wall loss"
     return [

@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 from hyrisk.events.envelope import digest
+from hyrisk.exports.ranking import blank_if_unassessed
 from hyrisk.exports.sheets import Sheet, as_csv, as_workbook
 from hyrisk.exports.words import task_title
 
@@ -27,7 +28,9 @@ _DIG = ("dig_by", "joint", "from_m", "to_m", "features", "deepest_fraction", "im
 def task_sheet(plans: Plans) -> Sheet:
     """A row a task, and one for each asset that has none."""
     rows = [
-        {**plan, **task, "format_version": 1} for plan in plans for task in plan["tasks"] or [{}]
+        {**blank_if_unassessed(plan), **task, "format_version": 1}
+        for plan in plans
+        for task in plan["tasks"] or [{}]
     ]
     return Sheet(("id", "site", *_TASK, *_ASSET, "format_version"), rows)
 

@@ -17,7 +17,7 @@ from hyrisk.exports.chain import chain
 from hyrisk.exports.charts import Chart, picture
 from hyrisk.exports.plan import plan_sheets
 from hyrisk.exports.profile import Profile
-from hyrisk.exports.ranking import COLUMNS, flat
+from hyrisk.exports.ranking import COLUMNS, blank_if_unassessed, flat
 from hyrisk.exports.sheets import Sheet, as_workbook
 from hyrisk.exports.templating import environment
 from hyrisk.exports.words import given
@@ -99,6 +99,7 @@ class Report:
     def html(self) -> bytes:
         f, (assets, plans) = self._facts, self._listed(_MOST_LISTED)
         everyone = plans if len(plans) == len(f) else plan_objects(f, self._choices)
+        cells = f.risk.matrix_cell[f.risk.pof_per_year > 0]
         page = environment().get_template("report.html")
         return page.render(
             on=f.on,
@@ -107,7 +108,8 @@ class Report:
             due_now=int((self._plan.inspection_due <= f.damage.assessed_on).sum()),
             unmet=sum(not plan["meets_target"] for plan in everyone),
             flagged=sum(bool(plan["flags"]) for plan in everyone),
-            matrix=fleet_charts.matrix(Counter(f.risk.matrix_cell), self._choices),
+            matrix=fleet_charts.matrix(Counter(cells), self._choices),
+            unassessed=len(f) - len(cells),
             areas=self._choices.matrix_area_m2,
             iso_risk=self._iso_risk(),
             assets=assets,
@@ -132,7 +134,7 @@ class Report:
             for chart in detail["charts"]
         ]
         sheets = {
-            "Ranking": Sheet(COLUMNS, [*map(flat, assets)]),
+            "Ranking": Sheet(COLUMNS, [blank_if_unassessed(flat(asset)) for asset in assets]),
             **plan_sheets(plans),
             "Inputs": self._inputs(len(assets)),
             "Assumptions": Sheet(("kind", "note", "assets"), self._notes()),

@@ -16,7 +16,7 @@ def environment(*packages: str) -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    shared = (words.figure, words.chance, words.words, words.due, words.moment)
+    shared = (words.figure, words.chance, words.assessed, words.words, words.due, words.moment)
     for function in (*shared, words.task_title, words.remedy_cells, words.safe_pressure):
         found.filters[function.__name__] = function
     found.filters["count"] = "{:,}".format

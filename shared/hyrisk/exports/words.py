@@ -23,11 +23,18 @@ def chance(value: float | None) -> str:
     return figure(value, ".2e") if value else figure(value)
 
 
+def assessed(value: float) -> str:
+    """A risk, which is 0 only where no mechanism is active."""
+    return figure(value) if value else "not assessed"
+
+
 def words(keyword: str | None) -> str:
     return (keyword or "none").replace("_", " ")
 
 
 def due(asset: Mapping[str, Any]) -> str:
+    if asset["due_reason"] == "beyond_horizon" and not asset["pof_per_year"]:
+        return "unknown"
     return _URGENT.get(asset["due_reason"]) or str(asset["inspection_due"])
 
 

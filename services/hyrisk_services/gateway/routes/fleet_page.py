@@ -1,5 +1,6 @@
 """The fleet's page. It reads only indexes and the rows that it shows, whatever the fleet's size."""
 
+from collections import Counter
 from datetime import timedelta
 from math import inf
 from typing import Annotated, Any, Literal
@@ -35,10 +36,22 @@ async def _iso_risk(view: View[Latest], total: int) -> Chart | None:
     return fleet_charts.iso_risk(names, next(columns), next(columns), total, links)
 
 
+async def _unassessed(view: View[Latest]) -> list[str]:
+    """With no active mechanism, an asset's probability is 0. It belongs in no cell."""
+    return await Ranking(view, "probability").within(0, 0)
+
+
+async def _cells(view: View[Latest], unassessed: list[str]) -> dict[str, int]:
+    order, codes = Ranking(view, "cell"), range(len(orders.CELLS))
+    counts = await order.counts([(code, code) for code in codes])
+    left_out = Counter((await order.scores(unassessed)).values())
+    return {orders.CELLS[code]: counts[code] - left_out[code] for code in codes}
+
+
 async def _matching(view: View[Latest], search: str, cell: str) -> list[str]:
     if cell:
         code = orders.CELLS.index(cell)
-        names = await Ranking(view, "cell").within(code, code)
+        names = [*{*await Ranking(view, "cell").within(code, code)} - {*await _unassessed(view)}]
         if not search:
             return names
     sites = await view.sites(names) if cell else await all_sites(view)
@@ -71,7 +84,7 @@ async def fleet(
     else:
         paging = Paging(page, _PAGE).of(total)
         names = await order.page(paging.offset, _PAGE, reverse)
-    cells = await Ranking(view, "cell").counts([(code, code) for code in range(len(orders.CELLS))])
+    unassessed = await _unassessed(view)
     firing = await view.counts([(alert_index(rule, "firing"),) for rule in RULES])
     return render(
         request,
@@ -82,12 +95,11 @@ async def fleet(
             "now": now,
             "repair": repairs,
             "soon": soon,
+            "unassessed": len(unassessed),
             "firing": firing.total(),
         },
         urgent=await _rows(view, await due.page(0, min(now, _MOST_URGENT)) if now else []),
-        matrix=fleet_charts.matrix(
-            dict(zip(orders.CELLS, cells, strict=True)), settings.assumptions
-        ),
+        matrix=fleet_charts.matrix(await _cells(view, unassessed), settings.assumptions),
         areas=settings.assumptions.matrix_area_m2,
         iso_risk=await _iso_risk(view, total),
         assets=await _rows(view, names),
