@@ -132,6 +132,7 @@ def test_a_reader_on_a_tablet_runs_a_what_if_and_changes_nothing(browser, system
     for asset in answer["assets"]:
         old, new = (figure(asset[side]["risk_m2_per_year"]) for side in ("before", "after"))
         expect(page.locator("#answer")).to_contain_text(f"{old} → {new}")
+    assert "from 0 to 100" in system.http.get("/what-if?ask=1&h2=150").text
     page.goto("/alerts")
     expect(page.get_by_role("button", name="Acknowledge")).to_have_count(0)
     assert (system.assets(), visitor.faults) == (before, [])

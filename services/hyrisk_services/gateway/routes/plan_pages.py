@@ -59,12 +59,14 @@ async def what_if_page(
     answer, fault = None, ""
     try:
         if ask:
-            share = h2 and f"{h2.strip().removesuffix('%')}%"
+            share = h2.strip() and f"{h2.strip().removesuffix('%')}%"
             names = [asset.strip()] * bool(asset.strip())
             question = read_what_if(names, site.strip() or None, share, pressure, swing)
             answer = await questions.what_if(view, settings, question, _MOST_SHOWN)
     except InputError as error:
         fault = str(error).replace("--", "")
+        if fault.startswith("h2:"):  # The command's own advice is for a fraction.
+            fault = f"hydrogen: {h2!r} is not a percentage from 0 to 100"
     return render(request, "what_if", answer=answer, fault=fault)
 
 
