@@ -2,6 +2,7 @@ import base64
 import re
 import zipfile
 from html.parser import HTMLParser
+from importlib.resources import files
 from xml.etree import ElementTree
 
 import pytest
@@ -87,3 +88,18 @@ def test_an_asset_that_is_not_assessed_has_no_risk_and_no_cell(hyrisk, tmp_path)
     for sheet, verdict in (("Ranking", "risk_level"), ("Plan", "meets_target")):
         row = dict(zip(*book.get_sheet_by_name(sheet).to_python(), strict=True))
         assert (row["risk_m2_per_year"], row[verdict]) == ("", "")
+
+
+def test_the_dig_list_has_the_dates_of_the_plan(hyrisk, tmp_path):
+    examples, on = files("hyrisk_services") / "examples", ("--on", "2025-01-01")
+    listing = (examples / "pig-run.csv", "--asset", "example-line-south", "--date", on[1])
+    (tmp_path / "events").write_text(hyrisk("send", "ili", *listing, "--dry-run").out)
+    given = (examples / "register.csv", *on, "--events", tmp_path / "events")
+    [plan] = hyrisk("plan", *given, "--asset", listing[2], "--format", "json").json["plans"]
+    assert hyrisk("report", *given, "--output", tmp_path / "r.html", "--top", 1).code == 0
+    text = (tmp_path / "r.html").read_text()
+    dates = re.findall(r'<tr><td class="date">([-\d]+)', text)
+    planned = [dig["dig_by"] for dig in plan["digs"] if not dig["immediate"]]
+    assert plan["digs_by"] in dates
+    assert dates[: len(planned)] == planned[: len(dates)]
+    assert f"the plan date, {plan['plan_date']}" in text

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from math import isnan
 
 from hyrisk.assessment.planning.facts import Facts
 from hyrisk.assessment.planning.outlook import outlook, target_risk
@@ -31,10 +32,13 @@ def risk_over_time(
     if target := target_risk(facts, choices):
         ends = [min([days[0], *(day for day, _ in past)]), days[-1]]
         series.append(Series("Target", ends, [target] * 2, colour=RED, style="dot"))
+    if not isnan(factor := facts.register.target_df[0]):
+        caption += f" The target of {factor:g} on a damage factor is not drawn."
     if past:
         then, risks = zip(*dict(past).items(), strict=True)  # Each day's last.
         series += [
-            Series("", then, risks, colour=GREY),
+            # Each risk held until the next. A slope would start a jump before its cause.
+            Series("", [*then, days[0]], [risks[0], *risks], "steps", GREY),
             Series("As assessed", then, risks, "points", GREY, size=6),
         ]
     return Chart("Risk over time", Axis(""), Axis("Risk, m² a year", log=True), series, caption)
@@ -93,7 +97,7 @@ def _crack(crack: CrackState) -> Chart:
 def _features(profile: Profile) -> Iterator[Chart]:
     depths = [round(100 * depth, 1) for depth in profile.depth_fraction]
     hours = [None if angle is None else angle % 360 / 30 for angle in profile.clock_deg]
-    caption = "Unrepaired metal loss."
+    caption = "Unrepaired metal loss as measured, with no growth since."
     if len(depths) < profile.total:
         caption += f" Of {profile.total:,}, the deepest {len(depths):,} by stretch and sector."
 
