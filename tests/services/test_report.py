@@ -102,4 +102,5 @@ def test_the_dig_list_has_the_dates_of_the_plan(hyrisk, tmp_path):
     planned = [dig["dig_by"] for dig in plan["digs"] if not dig["immediate"]]
     assert plan["digs_by"] in dates
     assert dates[: len(planned)] == planned[: len(dates)]
+    assert "a feature of the pig run of 2025-01-01" in text
     assert f"the plan date, {plan['plan_date']}" in text

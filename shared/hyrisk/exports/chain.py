@@ -33,6 +33,7 @@ def chain(facts: Facts) -> list[Link]:
         Link("Fatigue factor", figure(d["fatigue"]), [*_fatigue(d)]),
         Link("Embrittlement factor", figure(d["embrittlement"]), [*_embrittlement(d)]),
         Link("Total damage factor", figure(d["total"]), [f"{walls}, fatigue and embrittlement."]),
+        *_defects(d),
         Link(
             "Probability of failure",
             f"{chance(r['pof_per_year'])} a year",
@@ -56,6 +57,20 @@ def chain(facts: Facts) -> list[Link]:
             [f"Probability × consequence. Matrix cell {r['matrix_cell']}, {r['risk_level']}."],
         ),
     ]
+
+
+def _defects(d: dict[str, Any]) -> Iterator[Link]:
+    """Each has a probability of its own, which counts where it is over its damage factor's."""
+    if crack := d["crack"]:
+        reason = "The chance that it reaches its critical depth, given the scatter in its growth."
+        yield Link("The crack", f"{chance(crack.pof_ahead[0])} a year", [reason])
+    if pits := d["corrosion"]:
+        reasons = [
+            f"The chance that a feature of the pig run of {pits.run_date} leaks or bursts.",
+            f"They grow by about {figure(pits.rate_mm_per_year)} mm a year "
+            f"({words(pits.rate_source)}{', provisional' * pits.fitting}).",
+        ]
+        yield Link("The pits", f"{chance(pits.pof_ahead[0])} a year", reasons)
 
 
 def _wall(facts: Facts, mechanism: str) -> Iterator[str]:

@@ -47,7 +47,7 @@ async def asset_page(request: Request, view: Results, settings: Configured, name
 
 
 @routes.get("/why")
-async def why_page(request: Request, view: Results, name: Id) -> Response:
+async def why_page(request: Request, view: Results, settings: Configured, name: Id) -> Response:
     state, event, asset = await _latest(view, name)
     return render(
         request,
@@ -56,5 +56,6 @@ async def why_page(request: Request, view: Results, name: Id) -> Response:
         event=event,
         chain=chain(Facts.of([event.data])),
         register=event.data.asset.model_dump(exclude_none=True),
+        default_target=settings.assumptions.default_target_pof_per_year,
         past=state.past[::-1][:15],
     )
