@@ -147,6 +147,7 @@ def test_the_ranking_is_searched_sorted_and_paged(writer, system):
     expect(names).to_have_text([asset["id"] for asset in assets[:25]])
     page.get_by_role("link", name="Next").click()
     expect(names).to_have_text([asset["id"] for asset in assets[25:]])
+    assert system.http.get("/?path=x").status_code == 200
     page.get_by_role("link", name="Area").click()
     page.get_by_role("link", name="Area").click()
     by_area = sorted(assets, key=lambda asset: asset["consequence_m2"])

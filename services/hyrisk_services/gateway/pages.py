@@ -30,7 +30,7 @@ _HEADERS = {
 }
 
 
-def link(path: str, **query: Any) -> str:
+def link(path: str, /, **query: Any) -> str:
     stated = urlencode({name: value for name, value in query.items() if value})
     return f"{path}?{stated}" if stated else path
 
