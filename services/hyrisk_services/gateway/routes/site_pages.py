@@ -34,11 +34,20 @@ async def _members(
     return found, {"members": members, "shown": shown, "paging": paging.of(total)}
 
 
+def _has_expired(advised: dict[str, Any]) -> bool:
+    """The service ends its own advice, unless it is down."""
+    end = advised["valid_until"]
+    return bool(end) and datetime.fromisoformat(end) < datetime.now(UTC)
+
+
 @routes.get("/bunkering")
 async def bunkering(request: Request, view: Results, name: Id = "", page: Number = 1) -> Response:
     found, listed = await _members(view, BunkeringAssessed, name, page)
-    # The service ends its own advice, unless it is down.
-    has_expired = bool(found and found.valid_until and found.valid_until < datetime.now(UTC))
+    has_expired = bool(found and _has_expired(listed["shown"]))
+    listed["members"] = [
+        member | {"advice": "unknown"} if _has_expired(member) else member
+        for member in listed["members"]
+    ]
     return render(request, "bunkering", found=found, has_expired=has_expired, **listed)
 
 
