@@ -109,5 +109,8 @@ def network(procedure: ProcedureAssessed) -> Chart:
             labels = [*map(_label, own)]
             side = "middle left" if max(node.layer for node in own) == first else "top center"
             series.append(Series(kind.title(), x, y, "points", colour, symbol, labels, side, 12))
-    caption = "Each node with its chance of success. A strong link moves its child by 0.1 or more."
+    caption = (
+        "Each node with its chance of success by the links, not the strict one. "
+        "A strong link moves its child by 0.1 or more."
+    )
     return Chart("Network", None, None, series, caption, height=max(300, 80 + 24 * len(steps)))
