@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook
 
 from hyrisk.exports.words import figure
 
-NAMES = ["<script>", "=1+1", "$\\frac$ & _x"]
+NAMES = ["<script>", "=1+1", "$\\frac$ & _x 管道"]
 HEADER = "id,outer_diameter_mm,wall_mm,grade,in_service,fluid,pressure_mpa"
 
 
@@ -62,6 +62,8 @@ def test_the_workbook_has_no_formula(hyrisk, register, tmp_path):
         (asset["id"], pytest.approx(asset["risk_m2_per_year"])) for asset in assets.json["assets"]
     ]
     assert {"Plan", "Inputs", "Assumptions", "Methods", "Plots"} <= {*book.sheet_names}
+    headings = [text for [text] in book.get_sheet_by_name("Plots").to_python() if text]
+    assert {heading.split(": ")[0] for heading in headings} == {"All assets", *NAMES}
     with zipfile.ZipFile(path) as archive:
         names = archive.namelist()
         assert not any(b"<f>" in archive.read(name) for name in names if "worksheets" in name)

@@ -128,11 +128,10 @@ class Report:
     def workbook(self) -> bytes:
         assets, plans = self._listed(len(self._facts))
         about = [f"Risk report for {self._facts.on}", self._notice, *self._sources]
-        charts = [*filter(None, [self._iso_risk()])] + [
-            Chart(**vars(chart) | {"title": f"{detail['id']}: {chart.title}"})
-            for detail in self._details(plans)
-            for chart in detail["charts"]
-        ]
+        charts = [("All assets", chart) for chart in [self._iso_risk()] if chart]
+        charts += [(one["id"], chart) for one in self._details(plans) for chart in one["charts"]]
+        # A name goes in a cell, since the plots' font lacks many scripts.
+        pictures = [(f"{name}: {c.title}. {c.caption}", picture(c, "png")) for name, c in charts]
         sheets = {
             "Ranking": Sheet(COLUMNS, [blank_if_unassessed(flat(asset)) for asset in assets]),
             **plan_sheets(plans),
@@ -142,4 +141,4 @@ class Report:
             "Methods": Sheet(("subject", "method"), self._methods),
             "About": Sheet(("about",), [{"about": text} for text in about]),
         }
-        return as_workbook(sheets, [picture(chart, "png") for chart in charts])
+        return as_workbook(sheets, pictures)

@@ -37,8 +37,8 @@ def as_csv(sheet: Sheet) -> bytes:
     return b"\xef\xbb\xbf" + csv_lines([sheet.columns]) + csv_lines(cells)
 
 
-def as_workbook(sheets: Mapping[str, Sheet], pictures: Sequence[bytes] = ()) -> bytes:
-    """Any `pictures` are PNG, and get a sheet of their own."""
+def as_workbook(sheets: Mapping[str, Sheet], pictures: Sequence[tuple[str, bytes]] = ()) -> bytes:
+    """Any `pictures` are each a heading and a PNG, and get a sheet of their own."""
     import xlsxwriter
 
     buffer = io.BytesIO()
@@ -65,6 +65,9 @@ def as_workbook(sheets: Mapping[str, Sheet], pictures: Sequence[bytes] = ()) -> 
                 page.autofilter(0, 0, len(part), len(columns) - 1)
         if pictures:
             page = book.add_worksheet("Plots")
-            for index, picture in enumerate(pictures):
-                page.insert_image(28 * index, 0, "plot.png", {"image_data": io.BytesIO(picture)})
+            for index, (heading, picture) in enumerate(pictures):
+                page.write_string(20 * index, 0, heading, bold)
+                page.insert_image(
+                    20 * index + 1, 0, "plot.png", {"image_data": io.BytesIO(picture)}
+                )
     return buffer.getvalue()
