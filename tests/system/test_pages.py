@@ -89,9 +89,9 @@ def test_uploads_change_the_ranking_with_no_reload(writer, system):
 
     page.goto("/upload")
     page.get_by_label("What it is").select_option("ili")
-    page.get_by_label("Asset", exact=True).fill(SUM)
     page.get_by_label("Date", exact=True).fill("2025-06-01")
     page.evaluate(DROP, ["run.csv", LISTING])
+    page.get_by_label("Asset", exact=True).fill(SUM)  # It keeps the focus until Send is clicked.
     expect(page.get_by_role("row", name="Depth [%]")).to_contain_text("depth_fraction, from %")
     send(page)
     expect(names).to_have_text([SUM, SCRIPT])

@@ -3,7 +3,8 @@
 
 const form = byId("upload");
 const corrections = new Map();  // By header: { meaning, unit }.
-let file, asked = 0, shownHeaders;
+const TYPING_MS = 600;
+let file, asked = 0, shownHeaders, typing;
 
 function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -57,7 +58,7 @@ function columnRow({ header, values }, meanings) {
   const choices = [new Option("as read", ""), new Option("do not use", "-"), ...meanings.map((name) => new Option(name))];
   const select = element("select", { ariaLabel: `Meaning of ${header}` }, ...choices);
   const input = element("input", { ariaLabel: `Unit of ${header}`, value: unit });
-  const cells = [values.join(", "), "", select, input].map((content) => element("td", {}, content));
+  const cells = [values.join(" | "), "", select, input].map((content) => element("td", {}, content));
   const row = element("tr", {}, element("th", { scope: "row" }, header), ...cells);
   select.value = meaning;
   row.addEventListener("change", () => {
@@ -89,6 +90,7 @@ function allowSending(allowed) {
 }
 
 async function preview() {
+  clearTimeout(typing);
   showFields();
   if (!file) return;
   const own = ++asked;
@@ -116,7 +118,16 @@ function choose(chosen) {
 
 byId("file").addEventListener("change", ({ target }) => choose(target.files[0]));
 byId("kind").addEventListener("change", () => choose(file));
-form.addEventListener("change", preview);
+const isTyped = (field) => field.matches(".fields input");
+// A field is read while it is typed in. To read it again on leaving would swallow a click on Send.
+form.addEventListener("input", ({ target }) => {
+  if (!isTyped(target)) return;
+  asked++;
+  allowSending(false);
+  clearTimeout(typing);
+  typing = setTimeout(preview, TYPING_MS);
+});
+form.addEventListener("change", ({ target }) => isTyped(target) || preview());
 form.addEventListener("submit", (event) => event.preventDefault());
 document.addEventListener("dragover", (event) => {
   event.preventDefault();
