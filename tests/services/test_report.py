@@ -94,7 +94,9 @@ def test_an_asset_that_is_not_assessed_has_no_risk_and_no_cell(hyrisk, tmp_path)
 
 def test_the_dig_list_has_the_dates_of_the_plan(hyrisk, tmp_path):
     examples, on = files("hyrisk_services") / "examples", ("--on", "2025-01-01")
-    listing = (examples / "pig-run.csv", "--asset", "example-line-south", "--date", on[1])
+    pits = "".join(f"{30 * n},{50 - n / 4},40\n" for n in range(20))
+    (tmp_path / "run.csv").write_text(f"Distance [m],Depth [%],Length [mm]\n{pits}")
+    listing = (tmp_path / "run.csv", "--asset", "example-line-south", "--date", on[1])
     (tmp_path / "events").write_text(hyrisk("send", "ili", *listing, "--dry-run").out)
     given = (examples / "register.csv", *on, "--events", tmp_path / "events")
     [plan] = hyrisk("plan", *given, "--asset", listing[2], "--format", "json").json["plans"]
