@@ -48,6 +48,7 @@ def system(browser, tmp_path_factory):
 def signed_in(browser, system, token, **options):
     visitor = Visitor(browser, system.url, **options)
     page = visitor.open("/")
+    expect(page.get_by_label("token")).to_be_focused()  # Autofocus can come after the load.
     page.keyboard.type(token)
     page.keyboard.press("Enter")
     expect(page.locator("#pulse")).to_contain_text("Live")
