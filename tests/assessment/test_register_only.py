@@ -146,6 +146,13 @@ def test_input_out_of_range_is_flagged(changes, flag):
     assert any(flag in text for text in result(**changes)["basis"]["flags"])
 
 
+def test_with_no_active_mechanism_the_risk_is_unknown_and_not_zero():
+    found = result(mechanisms=["embrittlement"])
+    names = "pof_per_year", "risk_m2_per_year", "matrix_cell", "risk_level"
+    assert [found[name] for name in names] == [None] * 4
+    assert found["consequence_m2"] > 0
+
+
 def test_a_changed_assumption_takes_effect_and_is_named():
     choices = Choices(embrittlement_severity_index=(0, 1, 10, 50, 1000))
     found = result(choices=choices, h2_fraction=1, hydrogen_since="2025-06-01")

@@ -45,7 +45,7 @@ def print_ranking(assets: Sequence[Row], total: int) -> None:
                 figure(asset["pof_per_year"], ".2e"),
                 figure(asset["consequence_m2"]),
                 figure(asset["risk_m2_per_year"]),
-                asset["matrix_cell"],
+                asset["matrix_cell"] or "-",
                 _due(asset),
             )
             for rank, asset in enumerate(assets, 1)
@@ -100,7 +100,7 @@ def print_explanation(asset: Row) -> None:
         ("consequence", figure(asset["consequence_m2"]), "m2"),
         ("financial consequence", figure(asset["consequence_usd"]), "USD"),
         ("risk", figure(asset["risk_m2_per_year"]), "m2 a year"),
-        ("matrix cell", asset["matrix_cell"], asset["risk_level"]),
+        ("matrix cell", asset["matrix_cell"] or "-", asset["risk_level"] or "not assessed"),
         ("inspection due", asset["inspection_due"] or "-", why),
     ]
     if run:

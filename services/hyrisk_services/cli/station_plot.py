@@ -92,10 +92,8 @@ def _fn(axes: Axes, sites: Sequence[StationAssessed]) -> None:
             curve(site.mitigation.fn, label, f"C{index}", ":")
     most = max([100, *(2 * site.fn[-1].deaths for site in sites if site.fn)])
     lines = {site.criteria.fn_limit: ("Limit", "-") for site in sites}
-    for limit, lower in ((site.criteria.fn_limit, site.criteria.fn_negligible) for site in sites):
-        # Lines from two sets of criteria can cross, and what is over the limit is not acceptable.
-        if not (limit and lower) or limit.slope <= lower.slope:
-            lines.setdefault(lower, ("Broadly acceptable", "--"))
+    for site in sites:
+        lines.setdefault(site.criteria.negligible_line_to_draw, ("Broadly acceptable", "--"))
     for line, (label, style) in lines.items():
         if line:
             deaths = np.array([line.from_deaths, most], float)

@@ -65,7 +65,7 @@ def what_if(
 def _print(found: Row) -> None:
     def cells(side: Row) -> list[str]:
         pof, risk = figure(side["pof_per_year"], ".2e"), figure(side["risk_m2_per_year"])
-        return [side["faf_class"] or "-", pof, risk, side["matrix_cell"], due(side)]
+        return [side["faf_class"] or "-", pof, risk, side["matrix_cell"] or "-", due(side)]
 
     print_table(
         ("asset", "FAF", "PoF /yr", "risk m2/yr", "cell", "due"),

@@ -41,8 +41,14 @@ def _scaled(value: float | None, factor: float) -> float | None:
 
 
 _OF_ASSETS: dict[str, tuple[str, Callable[[PlanMade], float | None]]] = {
-    "risk_square_meters_per_year": ("Area risk.", lambda p: p.risk.risk_m2_per_year),
-    "failure_probability_per_year": ("Probability of failure.", lambda p: p.risk.pof_per_year),
+    "risk_square_meters_per_year": (
+        "Area risk. Absent if no mechanism is active.",
+        lambda p: p.risk.risk_m2_per_year or None,
+    ),
+    "failure_probability_per_year": (
+        "Probability of failure.",
+        lambda p: p.risk.pof_per_year or None,
+    ),
     "consequence_square_meters": ("Consequence area.", lambda p: p.risk.consequence_m2),
     "total_damage_factor": ("Damage factor of all mechanisms.", lambda p: p.damage.total),
     "time_to_inspection_seconds": (

@@ -1,5 +1,6 @@
 """The finished assessment, and the object that `assess` prints and the API serves for an asset."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -14,10 +15,11 @@ from hyrisk.events.plan import Plan, PlanMade
 from hyrisk.events.results import Damage
 from hyrisk.events.risk import Risk
 from hyrisk.models.asset import MECHANISMS
-from hyrisk.models.columns import Columns, objects
+from hyrisk.models.columns import Columns, column, objects
 from hyrisk.models.tables import Array
 
 _EFFECTS = ("jet_fire_m2", "flash_fire_m2", "explosion_m2", "rupture_m2", "harm_distance_m")
+_NEEDS_A_MECHANISM = re.compile("^pof_(per_year|with)|^risk_|matrix_cell$")
 _COSTS = ("repair_usd", "surroundings_usd", "production_usd", "injury_usd")
 
 
@@ -45,7 +47,7 @@ class Assessment:
 
     def assets(self) -> list[dict[str, Any]]:
         """Plain JSON values, as docs/results.md describes them. Treat them as read-only."""
-        d, r, p = self.damage, self.risk, self.plan
+        d, r, p = self.damage, blank_if_unassessed(self.risk, self.risk), self.plan
         return Columns(
             **vars(d.only("id", "site")),
             assessed_on=_iso(d.assessed_on),
@@ -72,6 +74,14 @@ class Assessment:
             corrosion=objects(found and _curve(found) for found in d.corrosion.tolist()),
             basis=d.basis,
         ).rows()
+
+
+def blank_if_unassessed(found: Columns, risk: Columns) -> Columns:
+    """With no active mechanism the risk is unknown, and a 0 would read as safe."""
+    if not (idle := risk.pof_per_year == 0).any():
+        return found
+    own = {name: values for name, values in vars(found).items() if _NEEDS_A_MECHANISM.search(name)}
+    return found.replace(**{n: np.where(idle, column([None], v.dtype), v) for n, v in own.items()})
 
 
 def _curve(found: CrackState | Corrosion) -> dict[str, Any]:

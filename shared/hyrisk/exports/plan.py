@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 from hyrisk.events.envelope import digest
-from hyrisk.exports.ranking import blank_if_unassessed
+from hyrisk.exports.ranking import without_false_comfort
 from hyrisk.exports.sheets import Sheet, as_csv, as_workbook
 from hyrisk.exports.words import task_title
 
@@ -28,7 +28,7 @@ _DIG = ("dig_by", "joint", "from_m", "to_m", "features", "deepest_fraction", "im
 def task_sheet(plans: Plans) -> Sheet:
     """A row a task, and one for each asset that has none."""
     rows = [
-        {**blank_if_unassessed(plan), **task, "format_version": 1}
+        {**without_false_comfort(plan), **task, "format_version": 1}
         for plan in plans
         for task in plan["tasks"] or [{}]
     ]

@@ -19,16 +19,12 @@ COLUMNS = (
     *("due_reason", "due_target", "driver", "immediate_repair", "model_version"),
     *("events", "assumed", "overrides", "flags"),
 )
-_NEED_A_MECHANISM = (
-    *("df_total", "pof_per_year", "risk_m2_per_year", "risk_usd_per_year", "matrix_cell"),
-    *("risk_level", "due_reason", "risk_without_m2_per_year", "risk_with_m2_per_year"),
-    "meets_target",
-)
 
 
-def blank_if_unassessed(row: Mapping[str, Any]) -> Mapping[str, Any]:
-    """With no active mechanism the risk is unknown, and a 0 in a sheet would read as safe."""
-    return row if row["risk_m2_per_year"] else {**row, **dict.fromkeys(_NEED_A_MECHANISM)}
+def without_false_comfort(row: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Where the risk is unknown, these cells would read as safe."""
+    blanks = dict.fromkeys(("df_total", "due_reason", "meets_target"))
+    return row if row["risk_m2_per_year"] else {**row, **blanks}
 
 
 def flat(asset: Mapping[str, Any]) -> Mapping[str, Any]:

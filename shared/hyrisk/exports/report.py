@@ -17,7 +17,7 @@ from hyrisk.exports.chain import chain
 from hyrisk.exports.charts import Chart, picture
 from hyrisk.exports.plan import plan_sheets
 from hyrisk.exports.profile import Profile
-from hyrisk.exports.ranking import COLUMNS, blank_if_unassessed, flat
+from hyrisk.exports.ranking import COLUMNS, flat, without_false_comfort
 from hyrisk.exports.sheets import Sheet, as_workbook
 from hyrisk.exports.templating import environment
 from hyrisk.exports.words import given
@@ -133,7 +133,7 @@ class Report:
         # A name goes in a cell, since the plots' font lacks many scripts.
         pictures = [(f"{name}: {c.title}. {c.caption}", picture(c, "png")) for name, c in charts]
         sheets = {
-            "Ranking": Sheet(COLUMNS, [blank_if_unassessed(flat(asset)) for asset in assets]),
+            "Ranking": Sheet(COLUMNS, [without_false_comfort(flat(asset)) for asset in assets]),
             **plan_sheets(plans),
             "Inputs": self._inputs(len(assets)),
             "Assumptions": Sheet(("kind", "note", "assets"), self._notes()),

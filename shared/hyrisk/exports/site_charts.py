@@ -59,7 +59,7 @@ def fn_curve(station: StationAssessed) -> Chart:
     criteria = station.criteria.filled()
     for name, line, colour, dash in (
         ("Limit", criteria.fn_limit, RED, "dash"),
-        ("Negligible", criteria.fn_negligible, GREY, "dot"),
+        ("Negligible", criteria.negligible_line_to_draw, GREY, "dot"),
     ):
         if line:
             ends = [line.from_deaths, max(most, 2 * line.from_deaths)]

@@ -23,7 +23,7 @@ def chance(value: float | None) -> str:
     return figure(value, ".2e") if value else figure(value)
 
 
-def assessed(value: float) -> str:
+def assessed(value: float | None) -> str:
     """A risk, which is 0 only where no mechanism is active."""
     return figure(value) if value else "not assessed"
 

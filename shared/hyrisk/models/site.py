@@ -37,6 +37,12 @@ class Criteria(Record):
     fn_limit: Line | None = None
     fn_negligible: Line | None = None
 
+    @property
+    def negligible_line_to_draw(self) -> Line | None:
+        """Lines of two sets of criteria can cross, and what is over the limit is not negligible."""
+        limit, lower = self.fn_limit, self.fn_negligible
+        return None if limit and lower and limit.slope > lower.slope else lower
+
     def filled(self) -> "Criteria":
         given = {name: value for name, value in vars(self).items() if value is not None}
         return Criteria(**table("criteria").get(self.preset, {}) | given)

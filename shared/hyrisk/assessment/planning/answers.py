@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hyrisk.assessment.outcome import Assessment
+from hyrisk.assessment.outcome import Assessment, blank_if_unassessed
 from hyrisk.assessment.planning.choice import plan_of
 from hyrisk.assessment.planning.facts import Facts
 from hyrisk.assessment.planning.remedies import find_remedies, register_changes
@@ -49,7 +49,7 @@ def plan_objects(
     remedies = objects([] if meets else None for meets in work.meets_target.tolist())
     if predictor and len(rows := np.flatnonzero(~work.meets_target)):
         remedies[rows] = objects(find_remedies(facts.take(rows), predictor, choices))
-    return Columns(
+    found = Columns(
         **vars(facts.damage.only("id", "site", "assessed_on")),
         risk_m2_per_year=facts.risk.risk_m2_per_year,
         inspection_due=plan.inspection_due,
@@ -57,7 +57,8 @@ def plan_objects(
         remedies=remedies,
         digs=objects(map(_digs, facts.damage.corrosion.tolist(), work.digs_by.tolist())),
         flags=objects(basis["flags"] for basis in facts.damage.basis.tolist()),
-    ).rows()
+    )
+    return blank_if_unassessed(found, facts.risk).rows()
 
 
 def _digs(pits: Corrosion | None, last: date | None) -> list[dict[str, Any]]:
