@@ -15,7 +15,7 @@ from tests.support.pig_runs import FIRST, SECOND, Line
 @pytest.fixture(scope="module")
 def system(tmp_path_factory):
     """One for both tests, since each new sampler compiles its models again."""
-    with System(tmp_path_factory.mktemp("corrosion")) as running:
+    with System(tmp_path_factory.mktemp("corrosion"), fit_niceness=0) as running:
         yield running
 
 

@@ -17,8 +17,8 @@ _ATTEMPTS, _TIMEOUT_S = 3, 1800
 class Fitter:
     """The process starts with the first fit, and stays, since compiling takes half a minute."""
 
-    def __init__(self, choices: Choices) -> None:
-        self._choices = choices
+    def __init__(self, choices: Choices, niceness: int) -> None:
+        self._arguments = choices.model_dump_json(), str(niceness)
         self._process: asyncio.subprocess.Process | None = None
         self._lock = asyncio.Lock()
 
@@ -39,7 +39,7 @@ class Fitter:
     async def _ask(self, job: bytes) -> bytes:
         if self._process is None:
             pipe = asyncio.subprocess.PIPE
-            arguments = ("-P", "-m", __name__, self._choices.model_dump_json())
+            arguments = ("-P", "-m", __name__, *self._arguments)
             self._process = await asyncio.create_subprocess_exec(
                 sys.executable, *arguments, stdin=pipe, stdout=pipe, limit=2**24
             )
@@ -57,7 +57,7 @@ def _end_with(parent: int) -> None:
 
 
 def _answer_jobs() -> None:
-    os.nice(10)  # First, since the imports alone keep a core busy for seconds.
+    os.nice(int(sys.argv[2]))  # First, since the imports alone keep a core busy for seconds.
     from hyrisk.inference.fitting import fit_all
 
     threading.Thread(target=_end_with, args=[os.getppid()], daemon=True).start()

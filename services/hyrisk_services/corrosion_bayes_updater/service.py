@@ -28,7 +28,7 @@ def build(settings: Settings) -> Service[State]:
         State,
         partial(step, choices),
         choices.fingerprint,
-        work=Fitter(choices).fit,
+        work=Fitter(choices, settings.fit_niceness).fit,
     )
 
 

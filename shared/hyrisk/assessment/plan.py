@@ -5,7 +5,7 @@ import numpy as np
 from hyrisk.assessment.projection import Projection
 from hyrisk.models.asset import MECHANISMS
 from hyrisk.models.choices import Choices
-from hyrisk.models.columns import DAYS_PER_YEAR, Columns
+from hyrisk.models.columns import DAYS_PER_YEAR, ONE_DAY, Columns
 from hyrisk.models.planning import first_day_reached
 from hyrisk.models.risk import probability_of_failure
 from hyrisk.models.tables import Array
@@ -42,7 +42,7 @@ def make_plan(
     limits = limits_of(fleet, risk, choices)
     projection, today = Projection(damage, cases), damage.assessed_on
     horizon = round(choices.horizon_years * DAYS_PER_YEAR)
-    ends = projection.on(np.array([today, today + horizon]))
+    ends = projection.on(np.array([today, today + horizon * ONE_DAY]))
     exceeded, in_time = np.logical_or.reduce(targets_reached(ends, limits))
     now = damage.immediate_repair | damage.open_cracks | exceeded
     ahead = ~now & in_time
@@ -50,12 +50,15 @@ def make_plan(
     part, start, part_limits = projection.take(ahead), today[ahead], limits.take(ahead)
     days = np.zeros(len(damage), dtype=int)
     days[ahead] = first_day_reached(
-        lambda day: np.logical_or.reduce(targets_reached(part.on(start + day), part_limits)),
+        lambda day: np.logical_or.reduce(
+            targets_reached(part.on(start + day * ONE_DAY), part_limits)
+        ),
         len(start),
         horizon,
     )
 
-    then = projection.on(today + days)
+    due = today + days * ONE_DAY
+    then = projection.on(due)
     reached = targets_reached(then, limits)
     shares = np.array([then[name] for name in MECHANISMS])
     fatigue = np.maximum(then.fatigue, then.crack_pof / limits.per_factor)
@@ -65,7 +68,7 @@ def make_plan(
         shares[place] = max(shares[place], then.pit_pof[row] / limits.per_factor[row])
     conditions = [damage.immediate_repair, damage.open_cracks, exceeded, ahead, np.ones_like(ahead)]
     return Columns(
-        inspection_due=np.where(now | ahead, today + days, np.datetime64("NaT", "D")),
+        inspection_due=np.where(now | ahead, due, np.datetime64("NaT", "D")),
         due_reason=_first(_REASONS, np.array(conditions)),
         due_target=_first(_TARGETS, reached),
         driver=_first(MECHANISMS, (shares == shares.max(axis=0)) & (shares > 0)),

@@ -3,6 +3,7 @@
 import logging
 import warnings
 from collections.abc import Mapping
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,11 @@ _MOST_R_HAT, _LEAST_EFFECTIVE, _MOST_DIVERGENT = 1.03, 150, 0.01
 _ATTEMPTS = (
     {"tune": 300, "draws": 500, "target_accept": 0.9},
     {"tune": 1000, "draws": 1500, "target_accept": 0.99},
+)
+_LOW_RANK: dict[str, Any] = (  # The nutpie for Python 3.12 and later has renamed it.
+    {"adaptation": "low_rank"}
+    if "adaptation" in signature(nutpie.sample).parameters
+    else {"low_rank_modified_mass_matrix": True}
 )
 _MOST_REMEMBERED = 200
 _remembered: dict[tuple[int, int, str], Array | str] = {}
@@ -65,7 +71,7 @@ def _sample(compiled: Any, data: Mapping[str, Any], seed: int) -> Array | str:
                 seed=seed,
                 progress_bar=False,
                 save_warmup=False,
-                low_rank_modified_mass_matrix=True,
+                **_LOW_RANK,
                 **attempt,
             )
         except RuntimeError as error:

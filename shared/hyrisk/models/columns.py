@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict
 from hyrisk.models.tables import Array, is_uniform
 
 DAY = np.dtype("datetime64[D]")
+ONE_DAY = np.timedelta64(1, "D")
 DAYS_PER_YEAR = 365.25
 _EPOCH, _NO_DAY = date(1970, 1, 1).toordinal(), -(2**63)
 

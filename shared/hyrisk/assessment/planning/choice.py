@@ -10,7 +10,7 @@ from hyrisk.assessment.planning.facts import Facts
 from hyrisk.assessment.planning.repairs import repaired
 from hyrisk.assessment.projection import Projection
 from hyrisk.models.choices import Choices
-from hyrisk.models.columns import DAYS_PER_YEAR, Columns, is_blank
+from hyrisk.models.columns import DAYS_PER_YEAR, ONE_DAY, Columns, is_blank
 from hyrisk.models.risk import probability_of_failure
 from hyrisk.models.tables import Array
 
@@ -19,7 +19,7 @@ _NEAR_BEST = 1.05  # Where no work suffices, no further work is asked for a smal
 
 def plan_dates(facts: Facts, choices: Choices) -> Array:
     years = min(choices.plan_years, choices.horizon_years)
-    return facts.damage.assessed_on + round(years * DAYS_PER_YEAR)
+    return facts.damage.assessed_on + round(years * DAYS_PER_YEAR) * ONE_DAY
 
 
 def plan_of(facts: Facts, choices: Choices) -> Columns:

@@ -13,7 +13,7 @@ from hyrisk.assessment.planning.repairs import repaired
 from hyrisk.assessment.projection import Projection
 from hyrisk.models.asset import MECHANISMS
 from hyrisk.models.choices import Choices
-from hyrisk.models.columns import DAY, Columns
+from hyrisk.models.columns import DAY, ONE_DAY, Columns
 from hyrisk.models.risk import probability_of_failure
 from hyrisk.models.tables import Array
 
@@ -33,8 +33,8 @@ def outlook(facts: Facts, work_on: Sequence[date], choices: Choices) -> Columns:
     digs = [dig.dig_by for dig in pits.digs[: pits.after_digs.digs]] if pits else []
     last_dig = np.fmin(np.array(max(digs, default=today), DAY), chosen.digs_by[0])
     marks = np.array([*work_on, last_dig], DAY)
-    days = today + np.linspace(0, (end - today).astype(int), _POINTS).astype(int)
-    days = np.unique(np.concatenate([days, marks, marks + 1]))
+    days = today + np.linspace(0, (end - today).astype(int), _POINTS).astype(int) * ONE_DAY
+    days = np.unique(np.concatenate([days, marks, marks + ONE_DAY]))
     without = with_work = _risk(facts, days)
     due = chosen.plan.inspection_due
     for since, state in (

@@ -15,7 +15,7 @@ from hyrisk.assessment.projection import Projection
 from hyrisk.models import cracking, wall_loss
 from hyrisk.models.asset import Mechanism
 from hyrisk.models.choices import Choices
-from hyrisk.models.columns import Columns, uniform
+from hyrisk.models.columns import ONE_DAY, Columns, uniform
 from hyrisk.models.risk import total_damage_factor
 from hyrisk.models.survey import Inspection
 from hyrisk.models.tables import Array
@@ -67,7 +67,7 @@ def inspected(facts: Facts, levels: Array, days: Array, choices: Choices, times:
             grade = GRADES[levels[row, 2]]
             clean = {"mechanism": "embrittlement", "effectiveness": grade, "cracks_found": False}
             # The rows of one day would count as one inspection.
-            dates = days[row] + np.arange(times)
+            dates = days[row] + np.arange(times) * ONE_DAY
             trials = [Inspection(date=day, **clean) for day in dates.tolist()]
             evidence[place] = replace(known, inspections=[*known.inspections, *trials])
         rows = np.array(earlier)
