@@ -32,8 +32,9 @@ def _compiled() -> Any:
             pymc.Data("weights", np.ones(2)),
         )
 
-        common = pymc.Exponential("common", 1) * data["growth_mm"]
-        own = pymc.Exponential("own", 1) * data["growth_mm"] + 1e-3
+        # Two exponential priors, as their sum and its split. The data fix the sum far better.
+        growth, share = pymc.Gamma("growth", 2, 1) * data["growth_mm"], pymc.Uniform("share")
+        common, own = growth * (1 - share), growth * share + 1e-3
         noise = pt.exp(0.7 * pymc.Normal("noise")) * data["noise_mm"]
         # The data fix the mean change, not its parts. Sampling that mean avoids a narrow ridge.
         mean = data["centre_mm"] + data["error_mm"] * pymc.Flat("mean")
