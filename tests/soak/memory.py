@@ -6,15 +6,25 @@ python -m tests.soak.memory [--minutes N] [--rate EVENTS_PER_S]
 import argparse
 import json
 import time
+from datetime import timedelta
 from statistics import median
 
 import psutil
 
 from tests.soak.rig import Rig
-from tests.soak.traffic import FEEDS, Traffic
+from tests.soak.traffic import FEEDS, START, Traffic
 from tests.support.load import samples
 
-_MOST_GROWTH = 1.05  # From the third quarter of the run to the last.
+_MOST_GROWTH = 1.03  # From the third quarter of the run to the last.
+
+
+def past(traffic, name):
+    """Two years of pressure. A record grows until it has so much, and then keeps its size."""
+    start = START - timedelta(days=800)
+    for hours, count in ((24, 750), (2, 560), (1 / 12, 960)):
+        values = [round(traffic.random.uniform(4, 8), 2) for _ in range(count)]
+        yield samples(values, start, hours, name)
+        start += timedelta(hours=hours * count)
 
 
 def run(minutes, rate):
@@ -23,6 +33,8 @@ def run(minutes, rate):
     limits = {"limits__reading_ids": rate * seconds // 20, "limits__set_aside": seconds // 10}
     with Rig(**limits) as rig:
         rig.send(*traffic.opening())
+        for asset in traffic.fleet:
+            rig.send(*past(traffic, asset.id))
         rig.assets()
         services = [psutil.Process(rig.processes[name].pid) for name in rig.names[1:]]
         started = time.monotonic()
