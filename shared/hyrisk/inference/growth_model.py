@@ -16,11 +16,13 @@ from hyrisk.inference.sampler import compile_model, pymc, sample
 from hyrisk.models.tables import Array
 
 _CELLS = 120
+_FEW_PAIRS = 400
 _WINDOW_STEP = 2  # Cells. Windows are rounded to this, so that there are few of them.
 
 
 @cache
-def _compiled() -> Any:
+def _compiled(as_sum: bool) -> Any:
+    """One prior in two forms. Few pairs fix only the parts' sum, and many fix the own part."""
     import pytensor.tensor as pt
 
     with pymc.Model() as model:
@@ -32,9 +34,12 @@ def _compiled() -> Any:
             pymc.Data("weights", np.ones(2)),
         )
 
-        # Two exponential priors, as their sum and its split. The data fix the sum far better.
-        growth, share = pymc.Gamma("growth", 2, 1) * data["growth_mm"], pymc.Uniform("share")
-        common, own = growth * (1 - share), growth * share + 1e-3
+        if as_sum:
+            growth, share = pymc.Gamma("growth", 2, 1) * data["growth_mm"], pymc.Uniform("share")
+            common, own = growth * (1 - share), growth * share + 1e-3
+        else:
+            common = pymc.Exponential("common", 1) * data["growth_mm"]
+            own = pymc.Exponential("own", 1) * data["growth_mm"] + 1e-3
         noise = pt.exp(0.7 * pymc.Normal("noise")) * data["noise_mm"]
         # The data fix the mean change, not its parts. Sampling that mean avoids a narrow ridge.
         mean = data["centre_mm"] + data["error_mm"] * pymc.Flat("mean")
@@ -94,4 +99,6 @@ def fit(
         ),
         "weights": weight * np.append(counts, -window_counts),
     }
-    return sample(_compiled(), data)
+    as_sum = len(change) < _FEW_PAIRS
+    draws = sample(_compiled(as_sum), data)
+    return sample(_compiled(not as_sum), data) if isinstance(draws, str) else draws
