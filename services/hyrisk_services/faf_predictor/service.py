@@ -63,10 +63,8 @@ def step(
         if isinstance(event.data, AssetRegistered):
             state.asset = event.data.asset
         elif isinstance(event.data, Findings):
-            before, state.findings = (
-                state.findings,
-                event.data if sizes_cracks(event.data) else None,
-            )
+            before = state.findings
+            state.findings = event.data if sizes_cracks(event.data) else None
             if not (before or state.findings):
                 continue
         else:

@@ -109,10 +109,8 @@ class Transaction:
             self._keep_input(changes)
 
     def _publish(self, changes: Changes, since_ms: Mapping[str, int]) -> None:
-        earliest_ms, is_intake = (
-            min(since_ms.values(), default=_now_ms()),
-            self._slot == keys.INTAKE,
-        )
+        earliest_ms = min(since_ms.values(), default=_now_ms())
+        is_intake = self._slot == keys.INTAKE
         for site, event in changes.events:
             topic = TYPES[type(event.data)].topic
             raw = event.to_json(changes.contents.get(id(event.data)))
