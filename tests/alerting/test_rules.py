@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from hyrisk.bus.advance import Snapshot, advance
+from hyrisk.bus.advance import Snapshot
 from hyrisk.events.alerts import Acknowledgement
 from hyrisk.events.corrosion import Corrosion, Dig
 from hyrisk.events.fatigue import CrackState
@@ -21,6 +21,7 @@ from hyrisk_services.alerting.service import build
 from hyrisk_services.alerting.step import step
 from tests.support.fleet import DAY, DEEP, event, inspection, pipe, register, run
 from tests.support.plant import pressures
+from tests.support.steps import published, take
 from tests.support.wired import drain_states
 
 START = datetime(2026, 1, 1, tzinfo=UTC)
@@ -38,10 +39,10 @@ class Room:
     def take(self, *items):
         """What changed, as `rule state`."""
         events = [item if hasattr(item, "specversion") else self._result(item) for item in items]
-        changes = advance(self.service, Snapshot(self.records), events)
+        changes = take(self.service, Snapshot(self.records), events)
         self.records |= changes.records
         self.timers |= changes.outcome.wake_at
-        data = [made.data for _, made in changes.events]
+        data = [made.data for made in published(changes)]
         self.last = [alert for d in data for alert in d.alerts if alert.id in d.changed]
         return [f"{alert.rule} {alert.state}" for alert in self.last]
 
@@ -67,6 +68,9 @@ def real_plan(*events, **changes):
     return drain_states([register(pipe(**changes)), *events], Random(1))["line"].event.data
 
 
+crack = partial(CrackState.model_construct, pof_ahead=(0.0,))
+corrosion = partial(Corrosion.model_construct, pof_ahead=(0.0,))
+dig = partial(Dig.model_construct, from_m=None, immediate=True)
 sound_plan = cache(lambda: real_plan(in_service="2025-01-01"))
 
 
@@ -162,11 +166,11 @@ def test_overdue_counts_from_the_day_that_it_first_fell_due(room):
 
 
 def test_crack_life_has_a_band_and_a_fit_under_way_holds_a_surprise(room):
-    cracks = [CrackState.model_construct(remaining_life_years=y) for y in (2.1, 1.9, 2.4, 2.6)]
+    cracks = [crack(remaining_life_years=y) for y in (2.1, 1.9, 2.4, 2.6)]
     told = [room.take(plan(crack=crack)) for crack in cracks]
     assert told == [[], ["short_crack_life firing"], [], ["short_crack_life resolved"]]
     states = ((True, False), (False, True), (False, False))
-    fits = [Corrosion.model_construct(surprise=s, fitting=f, digs=()) for s, f in states]
+    fits = [corrosion(surprise=s, fitting=f, digs=()) for s, f in states]
     told = [room.take(plan(corrosion=fit)) for fit in fits]
     assert told == [["corrosion_surprise firing"], [], ["corrosion_surprise resolved"]]
 
@@ -223,8 +227,8 @@ def test_changed_rules_reach_the_alerts_that_are_open(room, change):
 
 def test_a_second_place_to_repair_is_told_though_the_first_is_acknowledged(room):
     def found(*joints):
-        digs = [Dig.model_construct(joint=joint, immediate=True) for joint in joints]
-        pits = Corrosion.model_construct(surprise=False, fitting=False, digs=digs)
+        digs = tuple(dig(joint=joint) for joint in joints)
+        pits = corrosion(surprise=False, fitting=False, digs=digs)
         return room.take(plan(corrosion=pits, immediate_repair=bool(joints)))
 
     assert found("10") == ["immediate_repair firing"]
@@ -260,6 +264,6 @@ def test_digs_that_follow_their_runs_verdict_wake_nobody_twice(room):
     with_digs = real_plan(run(DAY, DEEP))
     assert any(dig.immediate for dig in with_digs.damage.corrosion.digs)
     assert room.take(plan(immediate_repair=True)) == ["immediate_repair firing"]
-    digs = (Dig.model_construct(joint="10", immediate=True),)
+    digs = (dig(joint="10"),)
     pits = with_digs.damage.corrosion.model_copy(update={"digs": digs})
     assert room.take(plan(immediate_repair=True, corrosion=pits)) == []

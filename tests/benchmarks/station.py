@@ -17,13 +17,14 @@ import numpy as np
 from hyrisk.assessment.station.crowd import spread
 from hyrisk.assessment.station.share import remembered
 from hyrisk.assessment.station.stage import assess_site
-from hyrisk.bus.advance import Snapshot, advance
+from hyrisk.bus.advance import Snapshot
 from hyrisk.events.risk import RiskAssessed
 from hyrisk.models.releases.gases import one_mixture
 from tests.support.cases import REFERENCE, ROOT
 from tests.support.fleet import event, pipe, register
 from tests.support.load import DECEMBER, samples
 from tests.support.stations import reference_site, site, unit
+from tests.support.steps import take
 from tests.support.wired import SERVICES, drain_states
 
 ROUNDS = 3
@@ -87,16 +88,15 @@ def updates(large):
     plan = drain_states([register(asset), readings], Random(0))["line"].event.data
     risk = RiskAssessed(**{name: getattr(plan, name) for name in RiskAssessed.model_fields})
     service, revisions = SERVICES["station-qra"], count(1)
-    records = advance(service, Snapshot({}), [event(large, "large")]).records
+    records = take(service, Snapshot({}), [event(large, "large")]).records
 
     def update():
         revision = next(revisions)
         load = risk.damage.load.model_copy(update={"pressure_mpa": 60.0 + revision})
         data = risk.model_copy(update={"damage": risk.damage.model_copy(update={"load": load})})
-        changes = advance(service, Snapshot(records), [event(data, revision=revision)])
+        changes = take(service, Snapshot(records), [event(data, revision=revision)])
         records.update(changes.records)
-        [(_, published)] = changes.events
-        published.to_json()
+        assert changes.events
 
     return update
 

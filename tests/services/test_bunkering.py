@@ -16,6 +16,7 @@ from hyrisk.settings import Settings
 from hyrisk_services.bunkering_reliability.service import build
 from tests.support.fleet import event, inspection, pipe, register
 from tests.support.people import EXAMPLES, KNOT, SETUP, weather
+from tests.support.steps import published, take
 from tests.support.wired import SERVICES, drain_states
 
 NOON, HOUR = datetime(2025, 6, 1, 12, tzinfo=UTC), timedelta(hours=1)
@@ -97,7 +98,7 @@ class Port:
         due_s = changes.outcome.wake_at["port"]
         self.due = due_s and datetime.fromtimestamp(due_s, UTC)
         self.results |= {
-            e.key: e.data for _, e in changes.events if isinstance(e.data, BunkeringAssessed)
+            e.key: e.data for e in published(changes) if isinstance(e.data, BunkeringAssessed)
         }
         return self.results.get("port")
 
@@ -188,8 +189,8 @@ def test_a_reading_reaches_only_the_assets_whose_credit_it_changes():
     service, records = SERVICES["human-reliability"], {}
     for name, day in (("a", NOON.date()), ("b", NOON.date() - timedelta(1))):
         record = inspection(day, procedure="p").data
-        found = event(Findings(inspections=[("x", record)], site="port"), name)
-        records |= advance(service, Snapshot(records), [found]).records
+        found = event(Findings(inspections=[("x", record)], site="port"), name, revision=1)
+        records |= take(service, Snapshot(records), [found]).records
     records |= advance(service, Snapshot(records), [weather(NOON)]).records
 
     def reached(reading):

@@ -17,6 +17,7 @@ from hyrisk_services.feeds.demo_station import station_event
 from tests.support.fleet import DAY, SENT, event, pipe, register
 from tests.support.load import DECEMBER, samples
 from tests.support.stations import EXAMPLES, risk, site, unit
+from tests.support.steps import as_read
 from tests.support.wired import SERVICES, drain_states
 
 UNITS = unit(asset="yard", pressure_mpa=7), unit(id="other", at_m=(-5, 3))
@@ -104,7 +105,7 @@ def test_an_asset_of_no_unit_touches_only_its_own_state():
         asset = ASSET.model_copy(update={"id": name})
         plan = drain_states([register(asset)], Random(0))[name].event.data
         fields = {field: getattr(plan, field) for field in RiskAssessed.model_fields}
-        batch = [event(RiskAssessed(**fields), name, revision=1)]
+        batch = [as_read(service, event(RiskAssessed(**fields), name, revision=1))]
         own = Snapshot({k: v for k, v in records.items() if k in service.subjects(batch[0])})
         assert bool(related(service, own, batch)) == touches
 

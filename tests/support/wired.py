@@ -4,11 +4,12 @@ from collections import defaultdict
 from importlib import import_module
 
 from hyrisk.assessment.outcome import Assessment
-from hyrisk.bus.advance import Snapshot, advance, related, stored_type
-from hyrisk.events.envelope import load_json, parse_event
+from hyrisk.bus.advance import Snapshot, Stored, advance, related, states_of
+from hyrisk.events.text import read
 from hyrisk.settings import Settings
 from hyrisk_services import service_names
 from tests.support.fleet import DAY
+from tests.support.steps import received
 
 SERVICES = {
     name: import_module(f"hyrisk_services.{name.replace('-', '_')}.service").build(Settings())
@@ -38,16 +39,15 @@ def drain_states(inputs, random):
         seen |= changes.seen
         held += changes.outcome.held
         queues["intake"] += [event for event in held if event.key in changes.outcome.released]
-        for _, event in changes.events:
-            received = parse_event(load_json(event.to_json()), as_input=False)
+        for made in changes.events:
             for other in SERVICES.values():
-                if not other.is_intake and type(event.data) in other.listens:
-                    queues[other.name] += [received] * random.randint(1, 2 if event.revision else 1)
-    latest = stored_type(SERVICES["gateway"].state)
-    return {key: latest.model_validate_json(raw).state for key, raw in records["gateway"].items()}
+                if not other.is_intake and (event := received(other, made.kind.topic, made.raw)):
+                    queues[other.name] += [event] * random.randint(1, 2 if event.revision else 1)
+    stored = {key: read(Stored, raw) for key, raw in records["gateway"].items()}
+    return states_of(SERVICES["gateway"].state, stored)
 
 
 def drain(inputs, random):
     """The assets, as the API would give them."""
     states = drain_states(inputs, random).values()
-    return Assessment.of([state.event.data for state in states if state and state.event]).assets()
+    return Assessment.of([state.event.data for state in states if state.event]).assets()

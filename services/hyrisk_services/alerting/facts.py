@@ -3,11 +3,10 @@
 import datetime as dt
 from typing import get_args
 
-from pydantic import BaseModel
+from msgspec import Struct
 
-from hyrisk.events.corrosion import Dig
+from hyrisk.events.outlines import DigOutline, PlanOutline
 from hyrisk.events.people import BunkeringAssessed
-from hyrisk.events.plan import PlanMade
 from hyrisk.events.stations import StationAssessed
 from hyrisk.models.asset import FafClass
 from hyrisk.models.load import PressureSamples
@@ -18,14 +17,14 @@ DAY_S = 86_400
 _DROPOUT_S = 600
 
 
-def _place(dig: Dig) -> str | None:
+def _place(dig: DigOutline) -> str | None:
     """A joint keeps its name from run to run, where the odometer does not keep its count."""
     if dig.joint is not None:
         return f"joint {dig.joint}"
     return None if dig.from_m is None else f"{dig.from_m:,.0f} m"
 
 
-class PlanFacts(BaseModel):
+class PlanFacts(Struct, kw_only=True, omit_defaults=True):
     on: dt.date
     due: dt.date | None
     due_since: dt.date | None  # A plan that is due names its own day, so this is remembered.
@@ -40,7 +39,7 @@ class PlanFacts(BaseModel):
     faf_accepted: int  # The lowest since the first plan, or since a rise was acknowledged.
 
     @classmethod
-    def of(cls, made: PlanMade, before: "PlanFacts | None") -> "PlanFacts":
+    def of(cls, made: PlanOutline, before: "PlanFacts | None") -> "PlanFacts":
         damage, due, on = made.damage, made.plan.inspection_due, made.damage.assessed_on
         due_since = None
         if due and due <= on:
@@ -64,7 +63,7 @@ class PlanFacts(BaseModel):
         )
 
 
-class Reading(BaseModel):
+class Reading(Struct, kw_only=True, omit_defaults=True):
     """The latest good pressure samples."""
 
     last_s: float
@@ -107,7 +106,7 @@ class Reading(BaseModel):
         )
 
 
-class BunkeringFacts(BaseModel):
+class BunkeringFacts(Struct, kw_only=True, omit_defaults=True):
     advice: str
     reason: str
     nearest_limit: float  # The highest ratio of a weather reading to its limit.
@@ -118,7 +117,7 @@ class BunkeringFacts(BaseModel):
         return cls(advice=result.advice, reason=result.reason, nearest_limit=max(ratios, default=0))
 
 
-class StationFacts(BaseModel):
+class StationFacts(Struct, kw_only=True, omit_defaults=True):
     tolerable: bool
     reason: str
 
@@ -127,7 +126,7 @@ class StationFacts(BaseModel):
         return cls(tolerable=result.tolerable, reason=" ".join(result.reasons) or result.summary)
 
 
-class Facts(BaseModel):
+class Facts(Struct, kw_only=True, omit_defaults=True):
     """An asset and a site may share a name, and so a record."""
 
     plan: PlanFacts | None = None

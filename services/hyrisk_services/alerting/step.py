@@ -7,8 +7,8 @@ from typing import Any
 from hyrisk.bus.service import Outcome, Result
 from hyrisk.events.alerts import Acknowledgement, Alert, AlertsChanged, subject_of
 from hyrisk.events.envelope import Event
+from hyrisk.events.outlines import PlanOutline
 from hyrisk.events.people import BunkeringAssessed
-from hyrisk.events.plan import PlanMade
 from hyrisk.events.results import AssetRegistered
 from hyrisk.events.stations import StationAssessed
 from hyrisk.models.load import PressureSamples
@@ -20,7 +20,7 @@ from hyrisk_services.alerting.watch import Watch
 LISTENS = (
     AssetRegistered,
     PressureSamples,
-    PlanMade,
+    PlanOutline,
     BunkeringAssessed,
     StationAssessed,
     Acknowledgement,
@@ -79,7 +79,7 @@ def _learn(facts: Facts, data: Any, rules: Rules, now: datetime) -> None:
             facts.first_heard_s = facts.first_heard_s or now.timestamp()
             prompt_s = rules.silent_sensor.after_s
             facts.reading = Reading.of(data, facts.reading, now.timestamp(), prompt_s)
-        case PlanMade():
+        case PlanOutline():
             facts.plan = PlanFacts.of(data, facts.plan)
         case BunkeringAssessed():
             facts.bunkering = BunkeringFacts.of(data)

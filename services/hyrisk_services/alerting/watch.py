@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from pydantic import BaseModel, Field
+from msgspec import Struct, field
 
 from hyrisk.events.alerts import Acknowledgement, Alert
 from hyrisk.settings.alerts import Rule, Rules
@@ -16,11 +16,11 @@ def _applies(rule: Rule, subject: str) -> bool:
     return rule.enabled and not is_among(subject, rule.skip)
 
 
-class Watch(BaseModel):
-    facts: Facts = Field(default_factory=Facts)
-    alerts: dict[str, Alert] = Field(default_factory=dict)  # The latest of each rule.
+class Watch(Struct, omit_defaults=True):
+    facts: Facts = field(default_factory=Facts)
+    alerts: dict[str, Alert] = field(default_factory=dict)  # The latest of each rule.
     # Of open alerts whose cause is gone.
-    clear_since_s: dict[str, float] = Field(default_factory=dict)
+    clear_since_s: dict[str, float] = field(default_factory=dict)
     faf_told: int = 0  # The class that the alert of a rise named.
     repairs_told: tuple[str, ...] = ()  # The places that the alert of a repair stands for.
 

@@ -3,7 +3,7 @@ from datetime import date
 from functools import partial
 from typing import Any, NamedTuple
 
-from pydantic import BaseModel
+from msgspec import Raw, Struct
 
 from hyrisk.assessment.damage import assess_damage
 from hyrisk.assessment.defaults import complete
@@ -11,11 +11,13 @@ from hyrisk.assessment.notes import Notes
 from hyrisk.assessment.payloads import cases_by_asset
 from hyrisk.bus.service import Outcome, Result, Service
 from hyrisk.events.corrosion import Corrosion, CorrosionAssessed
-from hyrisk.events.envelope import Event, record_digest
+from hyrisk.events.envelope import Event, digest
 from hyrisk.events.fatigue import Fatigue, FatigueAssessed
 from hyrisk.events.people import CreditAssessed
+from hyrisk.events.published import payload_text
 from hyrisk.events.results import AssetRegistered, DamageAssessed, DateReached, Findings
-from hyrisk.models.asset import Asset
+from hyrisk.events.text import NOTHING, raw_of, read
+from hyrisk.models.asset import Asset, as_columns
 from hyrisk.models.choices import Choices
 from hyrisk.models.columns import Columns
 from hyrisk.settings import Settings
@@ -29,35 +31,36 @@ class _Inputs(NamedTuple):
     corrosion: Corrosion | None
 
 
-class State(BaseModel):
-    asset: Asset | None = None
+class State(Struct, omit_defaults=True):
+    """Each input stays in the text that it came in."""
+
+    asset: Raw = NOTHING
     register_event: str | None = None
-    findings: Findings | None = None
-    fatigue: FatigueAssessed | None = None
-    corrosion: CorrosionAssessed | None = None
+    findings: Raw = NOTHING
+    fatigue: Raw = NOTHING
+    corrosion: Raw = NOTHING
     credit: CreditAssessed | None = None
 
     def inputs(self) -> _Inputs | None:
         """None while one is still on its way, since a mixture of old and new could dip the risk."""
-        asset, fatigue, findings, corrosion = (
-            self.asset,
-            self.fatigue,
-            self.findings,
-            self.corrosion,
-        )
-        if not asset or not fatigue or fatigue.asset_digest != record_digest(asset):
+        if NOTHING in (self.asset, self.fatigue):
             return None
-        if findings and findings.asset_digest != fatigue.asset_digest:
+        fatigue, asset_digest = read(FatigueAssessed, self.fatigue), digest(bytes(self.asset))
+        findings = None if self.findings == NOTHING else read(Findings, self.findings)
+        if any(part and part.asset_digest != asset_digest for part in (fatigue, findings)):
             return None
         if findings and (visits := findings.visits):
             if not self.credit or [credit.visit for credit in self.credit.credits] != visits:
                 return None
             findings = findings.model_copy(update={"credits": self.credit.credits})
-        if not findings or not findings.survey_digest:
-            return _Inputs(asset, self.register_event, fatigue.fatigue, findings, None)
-        if not corrosion or corrosion.survey_digest != findings.survey_digest:
-            return None
-        return _Inputs(asset, self.register_event, fatigue.fatigue, findings, corrosion.corrosion)
+        corrosion = None
+        if findings and findings.survey_digest:
+            found = None if self.corrosion == NOTHING else read(CorrosionAssessed, self.corrosion)
+            if not found or found.survey_digest != findings.survey_digest:
+                return None
+            corrosion = found.corrosion
+        asset = read(Asset, self.asset)
+        return _Inputs(asset, self.register_event, fatigue.fatigue, findings, corrosion)
 
 
 def build(settings: Settings) -> Service[State]:
@@ -80,22 +83,22 @@ def step(
         state = states.setdefault(event.key, State())
         match event.data:
             case AssetRegistered():
-                state.asset, state.register_event = event.data.asset, event.causationid
+                state.asset, state.register_event = raw_of(event.data.asset), event.causationid
             case FatigueAssessed():
-                state.fatigue = event.data
+                state.fatigue = Raw(payload_text(event))
             case CorrosionAssessed():
-                state.corrosion = event.data
+                state.corrosion = Raw(payload_text(event))
             case CreditAssessed():
                 state.credit = event.data
             case Findings():
-                state.findings = event.data
+                state.findings = Raw(payload_text(event))
     ready = [given for state in states.values() if (given := state.inputs())]
     if today is None or not ready:
         return Outcome(states)
 
     notes = Notes(len(ready))
     damage, cases = assess_damage(
-        complete(Columns.of(Asset, [given.asset for given in ready]), choices, notes),
+        complete(as_columns([given.asset for given in ready]), choices, notes),
         {row: given.findings for row, given in enumerate(ready) if given.findings},
         {row: given.corrosion for row, given in enumerate(ready) if given.corrosion},
         Columns.of(Fatigue, [given.fatigue for given in ready]),

@@ -3,7 +3,7 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-from pydantic import BaseModel
+from msgspec import Raw, Struct
 
 from hyrisk.assessment.defaults import complete
 from hyrisk.assessment.fatigue.history import LoadHistory
@@ -13,17 +13,19 @@ from hyrisk.bus.service import Outcome, Result, Service
 from hyrisk.errors import InputError, warn
 from hyrisk.events.envelope import Event, record_digest
 from hyrisk.events.fatigue import FatigueAssessed
+from hyrisk.events.outlines import FindingsOutline
+from hyrisk.events.published import payload_text
 from hyrisk.events.results import AssetRegistered, DateReached, Findings
+from hyrisk.events.text import NOTHING, raw_of, read
 from hyrisk.learning.predictor import Predictor, load_predictor
-from hyrisk.models.asset import Asset
+from hyrisk.models.asset import Asset, as_columns
 from hyrisk.models.choices import Choices
-from hyrisk.models.columns import Columns
 from hyrisk.models.load import PressureSamples, Spectrum
 from hyrisk.settings import Settings
 
 
-class State(BaseModel):
-    asset: Asset | None = None
+class State(Struct, omit_defaults=True):
+    asset: Raw = NOTHING
     findings: Findings | None = None
     load: LoadHistory | None = None
 
@@ -41,7 +43,7 @@ def build(settings: Settings, predictor: Predictor | None = None) -> Service[Sta
 
     return Service(
         "faf-predictor",
-        (AssetRegistered, PressureSamples, Spectrum, Findings, DateReached),
+        (AssetRegistered, PressureSamples, Spectrum, FindingsOutline, DateReached),
         State,
         partial(step, current, settings.assumptions),
         settings.assumptions.fingerprint + record_digest(current.manifest),
@@ -61,21 +63,21 @@ def step(
     for event in events:
         state = states.setdefault(event.key, State())
         if isinstance(event.data, AssetRegistered):
-            state.asset = event.data.asset
-        elif isinstance(event.data, Findings):
-            before = state.findings
-            state.findings = event.data if sizes_cracks(event.data) else None
+            state.asset = raw_of(event.data.asset)
+        elif isinstance(event.data, FindingsOutline):
+            before, is_sized = state.findings, sizes_cracks(event.data)
+            state.findings = read(Findings, payload_text(event)) if is_sized else None
             if not (before or state.findings):
                 continue
         else:
             state.load = state.load or LoadHistory()
             state.load.add(event, choices)
         due[event.key] = state
-    ready = [(state.asset, state) for state in due.values() if state.asset]
+    ready = [(read(Asset, state.asset), state) for state in due.values() if state.asset != NOTHING]
     if today is None or not ready:
         return Outcome(states)
 
-    fleet = complete(Columns.of(Asset, [asset for asset, _ in ready]), choices)
+    fleet = complete(as_columns([asset for asset, _ in ready]), choices)
     loads = {row: state.load for row, (_, state) in enumerate(ready) if state.load}
     findings = {row: state.findings for row, (_, state) in enumerate(ready) if state.findings}
     rows = assess_fatigue(fleet, loads, findings, today, predictor, choices).rows()

@@ -4,27 +4,30 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from pydantic import BaseModel, Field
+from msgspec import Struct, field
 
 from hyrisk.bus.service import Listed, Outcome, Service
 from hyrisk.events.alerts import Alert, AlertsChanged
 from hyrisk.events.corrosion import Survey, Surveyed
 from hyrisk.events.envelope import TYPES, Event
+from hyrisk.events.outlines import PlanOutline
 from hyrisk.events.people import BunkeringAssessed
 from hyrisk.events.plan import PlanMade
+from hyrisk.events.published import seal
 from hyrisk.events.stations import StationAssessed
+from hyrisk.events.text import text_of
 from hyrisk.exports.profile import Profile
 from hyrisk_services.gateway import orders
 
 COLLECTIONS = {payload: kind.collection for payload, kind in TYPES.items() if kind.collection}
-_KEPT_UNDER = COLLECTIONS | {PlanMade: "past", AlertsChanged: "alerts"}
+_KEPT_UNDER = COLLECTIONS | {PlanOutline: "past", AlertsChanged: "alerts"}
 
 
-class Latest(BaseModel):
+class Latest(Struct, omit_defaults=True):
     event: Event[PlanMade] | None = None
     # These two are kept apart from the plan, so that a new plan need not load the old one.
     past: tuple[orders.Past, ...] = ()
-    scores: dict[str, float] = Field(default_factory=dict)
+    scores: dict[str, float] = field(default_factory=dict)
     survey: Survey | None = None  # For what-ifs. It can be large, so the pages read its profile.
     profile: Profile | None = None
     member: dict[str, Any] | None = None  # Of a collection, as the API serves it.
@@ -69,17 +72,18 @@ def step(
     for event in events:
         (key, *others), data = _subjects(event), event.data
         before = outcome.states.get(key) or states.get(key) or Latest()
-        if isinstance(data, PlanMade):
+        if isinstance(data, PlanOutline):
             past, scores = orders.remembered(before.past, event), orders.scores(data)
             outcome.states[key] = Latest(past=past, scores=scores)
-            outcome.states[event.key] = Latest(event=event)
+            outcome.written[event.key] = b'{"event":%s}' % text_of(seal(event))
             for order, score in scores.items():
                 if score != before.scores.get(order):
                     outcome.indexed[order, event.key] = score
             outcome.listed[event.key] = Listed(data.risk.risk_m2_per_year, data.damage.site)
         elif isinstance(data, Surveyed):
             outcome.states[key] = Latest(survey=data.survey)
-            outcome.states[others[0]] = Latest(profile=data.survey and Profile.of(data.survey.pits))
+            profile = Profile.of(data.survey.pits) if data.survey else None
+            outcome.states[others[0]] = Latest(profile=profile)
         elif isinstance(data, AlertsChanged):
             for alert in before.alerts:
                 outcome.indexed[alert_index(alert.rule, alert.state), key] = None
@@ -97,7 +101,7 @@ def step(
 
 SERVICE = Service(
     "gateway",
-    (PlanMade, Surveyed, AlertsChanged, *COLLECTIONS),
+    (PlanOutline, Surveyed, AlertsChanged, *COLLECTIONS),
     Latest,
     step,
     rest_s=0.1,

@@ -2,10 +2,10 @@
 
 from datetime import date
 from math import inf, log
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hyrisk.events.envelope import Event
-from hyrisk.events.plan import PlanMade
+from hyrisk.events.outlines import PlanOutline
 
 CELLS = [f"{row}{letter}" for row in range(1, 6) for letter in "ABCDE"]
 _NOW = {"target_exceeded": 1, "open_cracks": 2, "immediate_repair": 3}
@@ -18,7 +18,7 @@ def due_by(day: date) -> tuple[float, float]:
     return -day.toordinal(), 0
 
 
-def scores(plan: PlanMade) -> dict[str, float]:
+def scores(plan: PlanOutline) -> dict[str, float]:
     """The highest comes first. Those that are due now go by their reason, and then their risk."""
     risk, due = plan.risk.risk_m2_per_year, plan.plan.inspection_due or date.max
     now = _NOW.get(plan.plan.due_reason)
@@ -37,7 +37,7 @@ class Past(NamedTuple):
     event_id: str | None
 
 
-def remembered(past: tuple[Past, ...], event: Event[PlanMade]) -> tuple[Past, ...]:
+def remembered(past: tuple[Past, ...], event: Event[Any]) -> tuple[Past, ...]:
     """Only notable changes are kept. Once there are too many, the least telling one goes."""
     new = Past(event.data.damage.assessed_on, event.data.risk.risk_m2_per_year, event.causationid)
     if past and _change(past[-1], new) < _NOTABLE:

@@ -16,8 +16,11 @@ from hyrisk.assessment.people.credit import Peaks, add_peaks, credit_for, later,
 from hyrisk.assessment.people.hra import assess_procedure
 from hyrisk.bus.service import Outcome, Result, Service
 from hyrisk.events.envelope import Event
+from hyrisk.events.outlines import FindingsOutline
 from hyrisk.events.people import CreditAssessed
+from hyrisk.events.published import payload_text
 from hyrisk.events.results import Findings
+from hyrisk.events.text import read
 from hyrisk.models.choices import Choices
 from hyrisk.models.procedure import Procedure
 from hyrisk.models.survey import Visit
@@ -58,7 +61,7 @@ def build(settings: Settings) -> Service[State]:
     choices = settings.assumptions
     return Service(
         "human-reliability",
-        (Procedure, Weather, Findings),
+        (Procedure, Weather, FindingsOutline),
         State,
         partial(step, choices),
         choices.fingerprint,
@@ -74,10 +77,18 @@ def subjects(event: Event[Any]) -> list[str]:
         return [_day_key(name, day) for day in {reading.time.date() for reading in data.readings}]
     if isinstance(data, Procedure):
         return [_procedure_key(name), *(_users_key(name, share) for share in range(_SHARES))]
-    keys = [name]
-    for visit in data.visits:
-        keys += [_procedure_key(visit.procedure), *_lists(name, data.site, visit)]
+    keys, (site, visits) = [name], _visits(event)
+    for visit in visits:
+        keys += [_procedure_key(visit.procedure), *_lists(name, site, visit)]
     return keys
+
+
+def _visits(event: Event[Any]) -> tuple[str, list[Visit]]:
+    """With their site. Most findings have none, and need not be read whole."""
+    if not any(record.procedure for _, record in event.data.inspections):
+        return "", []
+    findings = read(Findings, payload_text(event))
+    return findings.site or "", findings.visits
 
 
 def _new_peaks(states: dict[str, State], event: Event[Weather]) -> Iterator[tuple[str, Peaks]]:
@@ -150,8 +161,10 @@ def _take(states: dict[str, State], event: Event[Any]) -> None:
         state = states.setdefault(_procedure_key(event.key), State())
         state.procedure = later(state.procedure, event)
         state.is_reported_here |= event.causationid is not None  # The intake marks one copy.
-    elif (visits := event.data.visits) or event.key in states:
-        states[event.key] = State(site=event.data.site or "", visits=visits)
-        for key in (key for visit in visits for key in _lists(event.key, event.data.site, visit)):
+    else:
+        site, visits = _visits(event)
+        if visits or event.key in states:
+            states[event.key] = State(site=site, visits=visits)
+        for key in (key for visit in visits for key in _lists(event.key, site, visit)):
             listed = states.setdefault(key, State())
             listed.assets = sorted({*listed.assets, event.key})

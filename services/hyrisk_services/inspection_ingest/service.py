@@ -3,23 +3,24 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-from pydantic import BaseModel, Field
+from msgspec import Raw, Struct, field
 
 from hyrisk.assessment.defaults import complete
 from hyrisk.assessment.history import History
 from hyrisk.bus.service import Outcome, Result, Service
 from hyrisk.events.corrosion import Surveyed
-from hyrisk.events.envelope import INPUTS, TYPES, Event, digest, record_digest
+from hyrisk.events.envelope import INPUTS, TYPES, Event, digest
 from hyrisk.events.results import AssetRegistered, DateReached
-from hyrisk.models.asset import Asset
+from hyrisk.events.text import NOTHING, raw_of, read
+from hyrisk.models.asset import Asset, as_columns
 from hyrisk.models.choices import Choices
-from hyrisk.models.columns import Columns, Record
+from hyrisk.models.columns import Record
 from hyrisk.settings import Settings
 
 
-class State(BaseModel):
-    asset: Asset | None = None
-    history: History = Field(default_factory=History)
+class State(Struct, omit_defaults=True):
+    asset: Raw = NOTHING
+    history: History = field(default_factory=History)
     reviewed: str = ""  # A digest of all that the last review rested on.
 
 
@@ -36,22 +37,23 @@ def step(
     for event in events:
         state = states.setdefault(event.key, State())
         if isinstance(event.data, AssetRegistered):
-            state.asset = event.data.asset
+            state.asset = raw_of(event.data.asset)
         else:
             state.history.add(event)
     outcome, due, fingerprint = Outcome(states), [], choices.fingerprint
-    for state in states.values():
-        if today and (asset := state.asset) and (records := state.history.state_on(today)):
-            asset_digest = record_digest(asset)
+    for name, state in states.items():
+        if today and state.asset != NOTHING and (records := state.history.state_on(today)):
+            asset_digest = digest(bytes(state.asset))
             basis = digest(f"{fingerprint} {asset_digest} {records}")
             if basis != state.reviewed and state.history.has_features:
-                due.append((asset, asset_digest, state.history))
+                due.append((read(Asset, state.asset), asset_digest, state.history))
             elif basis != state.reviewed:
-                findings = state.history.findings(asset.home, today, asset_digest=asset_digest)
-                outcome.results.append(Result(asset.id, findings))
+                site = read(Asset, state.asset).home if state.history.has_visits else None
+                findings = state.history.findings(site, today, asset_digest=asset_digest)
+                outcome.results.append(Result(name, findings))
             state.reviewed = basis
     if today and due:
-        fleet = complete(Columns.of(Asset, [asset for asset, *_ in due]), choices)
+        fleet = complete(as_columns([asset for asset, *_ in due]), choices)
         for row, (asset, asset_digest, history) in enumerate(due):
             findings, survey = history.review(fleet, row, today, choices)
             findings = findings.model_copy(update={"asset_digest": asset_digest})

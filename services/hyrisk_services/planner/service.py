@@ -5,10 +5,12 @@ from functools import partial
 from hyrisk.assessment.planning.choice import plan_of
 from hyrisk.assessment.planning.facts import Facts
 from hyrisk.assessment.planning.work import plan_work
-from hyrisk.bus.service import NoState, Outcome, Result, Service, latest
+from hyrisk.bus.service import NoState, Outcome, Result, Service, Written, latest
 from hyrisk.events.envelope import Event
-from hyrisk.events.plan import PlanMade
+from hyrisk.events.plan import Plan, PlanMade, Work
+from hyrisk.events.published import payload_text
 from hyrisk.events.risk import RiskAssessed
+from hyrisk.events.text import with_fields
 from hyrisk.models.choices import Choices
 from hyrisk.settings import Settings
 
@@ -25,12 +27,12 @@ def step(
 ) -> Outcome[NoState]:
     if not (given := latest(events)):
         return Outcome()
-    facts = Facts.of(given)
+    facts = Facts.of([event.data for event in given])
     plan = plan_of(facts, choices)
     rows = zip(given, plan.rows(), plan_work(facts, plan, choices).rows(), strict=True)
-    return Outcome(
-        results=[
-            Result(item.asset.id, PlanMade(**vars(item), plan=dates, work=work))
-            for item, dates, work in rows
-        ]
-    )
+    results = []
+    for event, dates, work in rows:
+        made = {"plan": Plan.model_validate(dates), "work": Work.model_validate(work)}
+        text = with_fields(payload_text(event), **made)
+        results.append(Result(event.key, Written(PlanMade, text)))
+    return Outcome(results=results)

@@ -3,19 +3,19 @@ from datetime import date, datetime
 from functools import partial
 from typing import Any
 
-from pydantic import BaseModel
+from msgspec import Struct
 
 from hyrisk.assessment.station.following import AssetCondition
 from hyrisk.assessment.station.stage import assess_site
 from hyrisk.bus.service import Outcome, Result, Service
 from hyrisk.events.envelope import Event
-from hyrisk.events.risk import RiskAssessed
+from hyrisk.events.outlines import RiskOutline
 from hyrisk.models.choices import Choices
 from hyrisk.models.site import Site
 from hyrisk.settings import Settings
 
 
-class State(BaseModel):
+class State(Struct, omit_defaults=True):
     """A site's, under its id, or an asset's, under `_key`."""
 
     site: Site | None = None
@@ -29,7 +29,7 @@ def build(settings: Settings) -> Service[State]:
     choices = settings.assumptions
     return Service(
         "station-qra",
-        (Site, RiskAssessed),
+        (Site, RiskOutline),
         State,
         partial(step, choices),
         choices.fingerprint,
@@ -47,7 +47,7 @@ def _key(site_id: str, asset: str) -> str:
 def _subjects(event: Event[Any]) -> list[str]:
     if isinstance(event.data, Site):
         return [event.key, *_asset_keys(event.key, event.data).values()]
-    return [_key(event.data.asset.home, event.key)]
+    return [_key(event.data.damage.site, event.key)]
 
 
 def _asset_keys(site_id: str, site: Site | None) -> dict[str, str]:
@@ -67,13 +67,13 @@ def step(
     causes: dict[str, str | None] = {} if events else dict.fromkeys(states)
     for event in events:
         state = states.setdefault(_subjects(event)[0], State())
-        if isinstance(event.data, RiskAssessed):
+        if isinstance(event.data, RiskOutline):
             found, before = event.data, (state.condition, state.event)
             load, on = found.damage.load, found.damage.assessed_on
             state.condition = AssetCondition.of(found.risk, load, on, choices)
             state.event = found.register_event
             if state.followed and (state.condition, state.event) != before:
-                causes[found.asset.home] = event.causationid or event.id
+                causes[found.damage.site] = event.causationid or event.id
         elif not state.sent or (event.time, event.id) > (state.sent, state.event):
             for site, followed in ((state.site, False), (event.data, True)):
                 for key in _asset_keys(event.key, site).values():

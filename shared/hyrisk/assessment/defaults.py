@@ -9,9 +9,9 @@ from hyrisk.assessment.notes import Notes
 from hyrisk.models import materials
 from hyrisk.models.asset import named_mechanisms
 from hyrisk.models.choices import Choices
-from hyrisk.models.columns import Columns, is_blank, uniform
+from hyrisk.models.columns import Columns, constant, is_blank
 from hyrisk.models.fatigue import SCREENING_INPUTS
-from hyrisk.models.tables import Array
+from hyrisk.models.tables import Array, is_uniform
 
 # For an asset that gives some of the fatigue screening inputs: no source of vibration that was
 # not reported, and the worst of each adjustment.
@@ -36,18 +36,16 @@ class _Filler:
     def fill(self, name: str, value: Any, text: str = "", matters: Array | bool = True) -> None:
         """Fill the blanks of a column, and note it for the rows where it `matters`."""
         values = self.fleet[name]
-        blank = is_blank(values)
-        if not (blanks := np.count_nonzero(blank)):
-            return
-        if isinstance(value, np.ndarray):
+        is_constant = not isinstance(value, np.ndarray)
+        if is_constant and is_uniform(values) and (values[0] is None or values[0] != values[0]):
+            filled, noted = constant(value, len(values), values.dtype), matters
+        elif np.count_nonzero(blank := is_blank(values)):
             filled = np.where(blank, value, values)
-            blank &= ~is_blank(filled)
-        elif blanks == len(blank):
-            filled = uniform(value, len(values), values.dtype)
+            noted = (blank if is_constant else blank & ~is_blank(filled)) & matters
         else:
-            filled = np.where(blank, value, values)
-        self.notes.add("assumed", blank & matters, f"{name}: {text or value}")
-        self.derive(**{name: filled})
+            return
+        self.notes.add("assumed", noted, f"{name}: {text or value}")
+        vars(self.fleet)[name] = filled
 
     def derive(self, **columns: Array) -> None:
         vars(self.fleet).update(columns)

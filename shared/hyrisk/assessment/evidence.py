@@ -1,10 +1,11 @@
 """Reads one asset's findings, in date order, into the inputs of the damage factors."""
 
 from collections.abc import Container, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
-from itertools import groupby
+from itertools import groupby, repeat
 from math import inf
+from operator import attrgetter
 from typing import NamedTuple
 
 from hyrisk.events.results import Credit, Findings, RunSummary
@@ -14,6 +15,7 @@ from hyrisk.models.survey import Inspection, Visit
 Counts = tuple[int, ...]  # Of the grades A, B, C and D.
 OVERSIZE = 1.25  # A measured wall this far over the register's is a slip or a wrong unit.
 _SCATTER = 0.05  # Of the wall: how much thicker a later reading can honestly come out.
+_WALL_MM = attrgetter("wall_mm")
 _DRIFT, _DRIFT_M = 0.01, 10  # Between two runs' odometers.
 _PARTIAL = (
     "A pig run does not reach the worst features of the one before, so both stand. If that pipe "
@@ -59,7 +61,12 @@ def _by_day(runs: Sequence[RunSummary]) -> list[list[RunSummary]]:
 
 def _grades(records: Iterable[Inspection]) -> list[str]:
     """The rows of one day are one inspection, of the best grade among them."""
-    return [min(r.grade for r in same) for _, same in groupby(records, key=lambda r: r.date)]
+    grades: list[str] = []
+    day = None
+    for record in records:
+        grades.append(min(record.grade, grades.pop()) if record.date == day else record.grade)
+        day = record.date
+    return grades
 
 
 def _mends(repair: Inspection, found: Inspection) -> bool:
@@ -85,9 +92,9 @@ class Evidence:
     withdrawn: Sequence[str]
     flags: Sequence[str]
     credits: Sequence[Credit]  # One for each visit.
-    failed: Container[
-        int
-    ] = ()  # The inspections that are graded E only because their visit failed.
+    # The inspections that are graded E only because their visit failed.
+    failed: Container[int] = ()
+    _walls: dict[Reading, list[Reading]] = field(default_factory=dict, init=False, compare=False)
 
     @classmethod
     def on(cls, day: date, findings: Findings) -> "Evidence":
@@ -99,7 +106,7 @@ class Evidence:
         earned = {credit.visit: credit for credit in findings.credits}
         return cls(
             inspections=[record for _, record in records],
-            run_days=_by_day(runs),
+            run_days=_by_day(runs) if runs else (),
             events=events,
             postdated=sent - len(events),
             withdrawn=findings.withdrawn,
@@ -123,11 +130,15 @@ class Evidence:
     @property
     def standing_runs(self) -> list[RunSummary]:
         """The runs that no later run has superseded: those from the latest trusted day on."""
+        if not self.run_days:
+            return []
         trusted = [i for i, runs in enumerate(self.run_days) if all(map(is_trusted, runs))]
         return [run for runs in self.run_days[max(trusted, default=0) :] for run in runs]
 
     @property
     def floored_mechanisms(self) -> set[Mechanism]:
+        if not self.run_days:
+            return set()
         runs = [run for depth in self.depths() if depth for run in self.run_days[depth - 1]]
         return {mechanism for run in runs for mechanism in run.immediate_mechanisms}
 
@@ -137,6 +148,8 @@ class Evidence:
         They are any thinner one from a later ineffective inspection, and the thinnest earlier one
         if the wall would have had to grow since. The register's own reading ends all before it.
         """
+        if register in self._walls:
+            return self._walls[register]
         trusted = [register]
         doubtful: list[Reading] = []
         failed: list[Reading] = []
@@ -147,7 +160,7 @@ class Evidence:
                 (doubtful if record.grade == "E" else trusted).append(reading)
                 failed += [reading] * (index in self.failed)
         last = max(trusted, key=lambda reading: (reading.measured_on, -reading.wall_mm))
-        thinnest = min(trusted + doubtful, key=lambda reading: reading.wall_mm)
+        thinnest = min(trusted + doubtful, key=_WALL_MM)
         later = [
             r for r in doubtful if r.measured_on >= last.measured_on and r.wall_mm < last.wall_mm
         ]
@@ -157,7 +170,7 @@ class Evidence:
             last,
             *later,
         )
-        return [last, *later, *[thinnest] * grown]
+        return self._walls.setdefault(register, [last, *later, *[thinnest] * grown])
 
     def wall_marks(self, mechanism: Mechanism, register: Reading) -> tuple[object, ...]:
         """What `wall_readings` takes from the inspections' grades."""
@@ -176,6 +189,8 @@ class Evidence:
         """
         grades = _grades(record for record in self.inspections if record.mechanism == mechanism)
         measured = self.measured_walls(register)
+        if not self.run_days:
+            return list(zip(measured, repeat(_count(grades))))
         standing: list[tuple[Reading, Counts]] = []
         for depth in self.depths():
             days = self.run_days[:depth]

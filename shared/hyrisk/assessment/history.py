@@ -54,14 +54,19 @@ class History(BaseModel):
         """If not, `findings` is all that a review gives."""
         return bool(self.runs or self.excavations or self.repairs)
 
-    def findings(self, site: str, on: date, **further: Any) -> Findings:
+    @property
+    def has_visits(self) -> bool:
+        """Only then do the findings name the site."""
+        return any(event.data.procedure for event in self.inspections)
+
+    def findings(self, site: str | None, on: date, **further: Any) -> Findings:
         withdrawn = self._withdrawn(on)
         return Findings(
             inspections=_distinct(self.inspections, withdrawn),
             others=[(name, record.date) for name, record in self._ditch(withdrawn)]
             + [(event.id, date.min) for event in (self._prior(withdrawn),) if event],
             withdrawn=sorted(withdrawn),
-            site=site if any(e.data.procedure for e in self.inspections) else None,
+            site=site if self.has_visits else None,
             **further,
         )
 

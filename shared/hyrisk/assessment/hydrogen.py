@@ -20,9 +20,9 @@ from hyrisk.models.tables import Array, lookup
 def fatigue_damage(fleet: Columns, faf_class: Array, notes: Notes) -> Array:
     """The screening factor times the multiplier of the FAF class."""
     screening = np.ones(len(fleet))
-    screening[fleet.screened] = fatigue.screening_factor(
-        fleet.only(*fatigue.SCREENING_INPUTS).take(fleet.screened)
-    )
+    if fleet.screened.any():
+        inputs = fleet.only(*fatigue.SCREENING_INPUTS).take(fleet.screened)
+        screening[fleet.screened] = fatigue.screening_factor(inputs)
     given = ~np.isnan(fleet.fatigue_df)
     notes.add("overrides", fleet.has_fatigue & given, "fatigue_df: from the register")
     text = "Shaking for over 52 weeks is beyond the screening table. Its last value is used."
@@ -53,7 +53,8 @@ def embrittlement_damage(
 
     counts, since = np.zeros((len(fleet), 4)), fleet.hydrogen_since.copy()
     for row, known in evidence.items():
-        counts[row], since[row] = known.embrittlement_credit(since[row].item())
+        if any(record.mechanism == "embrittlement" for record in known.inspections):
+            counts[row], since[row] = known.embrittlement_credit(since[row].item())
         if known.cracking_confirmed and fleet.h2_fraction[row] > 0:
             active[row], severity[row] = True, embrittlement.EXTREME
             notes.add_to(row, "flags", "Cracks were found, so embrittlement takes its top class.")

@@ -1,7 +1,9 @@
 """Collects, for each asset, the events, assumptions, overrides and flags behind its result."""
 
 from collections import defaultdict
-from typing import Literal, get_args
+from collections.abc import Iterable, Mapping
+from itertools import compress
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -19,7 +21,7 @@ class Notes:
         self._count = count
         self._common: list[tuple[Heading, str]] = []
         self._masks: list[Array | np.bool_ | bool] = []
-        self._single: dict[int, list[tuple[Heading, str]]] = defaultdict(list)
+        self._single: dict[int, dict[Heading, list[str]]] = defaultdict(dict)
 
     def add(self, heading: Heading, rows: Array | np.bool_ | bool, text: str) -> None:
         """Note the same text for all the rows of a mask."""
@@ -28,7 +30,8 @@ class Notes:
             self._masks.append(rows)
 
     def add_to(self, row: int, heading: Heading, *texts: str) -> None:
-        self._single[row] += [(heading, text) for text in texts]
+        if texts:
+            self._single[row].setdefault(heading, []).extend(texts)
 
     def column(self, earlier: Array | None = None) -> Array:
         """A `Basis` for each asset, with the notes of an `earlier` stage's.
@@ -40,23 +43,30 @@ class Notes:
             masks[index] = rows
         packed = np.ascontiguousarray(np.packbits(masks, axis=0).T)
         patterns = packed.view(f"S{packed.shape[1]}").ravel().tolist()
-        if earlier is not None:
-            patterns = list(zip(patterns, map(id, earlier.tolist()), strict=True))
+        common = {
+            pattern: _by_heading(compress(self._common, masks[:, row].tolist()))
+            for pattern, row in dict(zip(patterns, range(self._count), strict=True)).items()
+        }
+        before = [_by_heading(())] * self._count if earlier is None else earlier.tolist()
+        kinds = list(zip(patterns, map(id, before), strict=True))
 
-        def basis(row: int, extra: list[tuple[Heading, str]]) -> Basis:
-            made = Basis(model_version=MODEL_VERSION, events=[], assumed=[], overrides=[], flags=[])
-            common = [self._common[index] for index in np.flatnonzero(masks[:-1, row]).tolist()]
-            if earlier is not None:
-                common += [(name, text) for name in _HEADINGS for text in earlier[row][name]]
-            for heading, text in dict.fromkeys(extra + common):
-                made[heading].append(text)
+        def basis(row: int, own: Mapping[Heading, list[str]]) -> Basis:
+            made: Any = {"model_version": MODEL_VERSION}
+            for name, texts in common[patterns[row]].items():
+                joined = (*own.get(name, ()), *texts, *before[row][name])
+                made[name] = list(dict.fromkeys(joined)) if joined else []
             return made
 
-        example = dict(zip(patterns, range(self._count), strict=True))
-        if len(self._single) == self._count:
-            example.clear()
-        shared = {pattern: basis(row, []) for pattern, row in example.items()}
-        column = objects(map(shared.get, patterns))
-        for row, extra in self._single.items():
-            column[row] = basis(row, extra)
+        example = {kind: row for row, kind in enumerate(kinds) if row not in self._single}
+        shared = {kind: basis(row, {}) for kind, row in example.items()}
+        column = objects(map(shared.get, kinds))
+        for row, own in self._single.items():
+            column[row] = basis(row, own)
         return column
+
+
+def _by_heading(notes: Iterable[tuple[Heading, str]]) -> dict[Heading, list[str]]:
+    found: dict[Heading, list[str]] = {name: [] for name in _HEADINGS}
+    for heading, text in notes:
+        found[heading].append(text)
+    return found

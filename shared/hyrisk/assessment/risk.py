@@ -3,31 +3,69 @@
 import numpy as np
 
 from hyrisk.assessment import releases
+from hyrisk.events.risk import Risk
 from hyrisk.models import consequence, financial, risk
 from hyrisk.models.choices import Choices
 from hyrisk.models.columns import Columns, uniform
 from hyrisk.models.components import component_data, hole_average
 from hyrisk.models.tables import Array
 
+# The fields of `Damage` that a risk takes.
+FACTORS = (
+    "external_corrosion",
+    "thinning",
+    "fatigue",
+    "embrittlement",
+    "total",
+    "crack",
+    "corrosion",
+)
+_FATIGUE_LEVELS = np.array([None, "screening", "crack"], dtype=object)
+_WALL_LEVELS = np.array([None, "damage_factor", "features"], dtype=object)
+
 
 def assess_risk(fleet: Columns, damage: Columns, choices: Choices) -> Columns:
     """The fields of `Risk` for a completed fleet."""
-    component = component_data(fleet.kind, fleet.outer_diameter_mm)
-    per_damage_factor = component.gff.sum(axis=1) * risk.management_factor(fleet.management_score)
+    stakes = assess_stakes(fleet, choices)
+    found = vars(stakes) | vars(weigh(stakes, damage, choices))
+    return Columns(**{name: found[name] for name in Risk.model_fields})
+
+
+def weigh(stakes: Columns, damage: Columns, choices: Choices) -> Columns:
+    """The fields of `Risk` that follow the damage."""
     crack_pof, pit_pof = (
         np.array([curve.pof_ahead[0] if curve else 0 for curve in found.tolist()])
         for found in (damage.crack, damage.corrosion)
     )
     defects = damage.replace(crack_pof=crack_pof, pit_pof=pit_pof)
-    pof, by_crack, by_pits = risk.probability_of_failure(per_damage_factor, defects)
-    level = np.where(by_crack > 0, 2, damage.fatigue > 0)
-    wall_level = np.where(by_pits > 0, 2, damage.external_corrosion + damage.thinning > 0)
+    pof, by_crack, by_pits = risk.probability_of_failure(stakes.pof_per_damage_factor, defects)
+    area_m2, cost_usd = stakes.consequence_m2, stakes.consequence_usd
+    likelihood = risk.category(pof, choices.matrix_pof_per_year)
+    severity = risk.category(area_m2, choices.matrix_area_m2)
+    cost_cell = risk.matrix_cell(likelihood, risk.category(cost_usd, choices.matrix_cost_usd))
+    cost_cell[np.isnan(cost_usd)] = None
+    corrodes = damage.external_corrosion + damage.thinning > 0
+    return Columns(
+        pof_per_year=pof,
+        fatigue_level=_FATIGUE_LEVELS[np.where(by_crack > 0, 2, damage.fatigue > 0)],
+        wall_level=_WALL_LEVELS[np.where(by_pits > 0, 2, corrodes)],
+        risk_m2_per_year=pof * area_m2,
+        matrix_cell=risk.matrix_cell(likelihood, severity),
+        risk_level=np.array(choices.matrix_levels, dtype=object)[likelihood, severity],
+        risk_usd_per_year=pof * cost_usd,
+        cost_matrix_cell=cost_cell,
+    )
+
+
+def assess_stakes(fleet: Columns, choices: Choices) -> Columns:
+    """The other fields of `Risk`, which only the register can change."""
+    component = component_data(fleet.kind, fleet.outer_diameter_mm)
+    per_damage_factor = component.gff.sum(axis=1) * risk.management_factor(fleet.management_score)
     damage_m2, injury_m2 = (hole_average(area, component.gff) for area in _areas(fleet, choices))
     physics = _physics(fleet, component.gff, choices)
     if len(rows := np.flatnonzero(~np.isnan(physics.harm_distance_m))):
         # Its thresholds are for people. What harms them is taken to damage equipment too.
         damage_m2[rows] = injury_m2[rows] = sum(physics[name][rows] for name in releases.EFFECTS)
-    area_m2 = np.maximum(damage_m2, injury_m2)
 
     index = choices.price_index_since_2001
     surroundings = financial.surroundings_usd(damage_m2, fleet.equipment_usd_per_m2)
@@ -41,27 +79,13 @@ def assess_risk(fleet: Columns, damage: Columns, choices: Choices) -> Columns:
         ),
         "injury_usd": financial.injury_usd(injury_m2, fleet.people_per_m2, fleet.injury_usd),
     }
-    cost_usd = np.sum(list(costs.values()), axis=0)
-
-    likelihood = risk.category(pof, choices.matrix_pof_per_year)
-    severity = risk.category(area_m2, choices.matrix_area_m2)
-    cost_cell = risk.matrix_cell(likelihood, risk.category(cost_usd, choices.matrix_cost_usd))
-    cost_cell[np.isnan(cost_usd)] = None
     return Columns(
         pof_per_damage_factor=per_damage_factor,
-        pof_per_year=pof,
-        fatigue_level=np.array([None, "screening", "crack"], dtype=object)[level],
-        wall_level=np.array([None, "damage_factor", "features"], dtype=object)[wall_level],
         damage_area_m2=damage_m2,
         injury_area_m2=injury_m2,
-        consequence_m2=area_m2,
-        risk_m2_per_year=pof * area_m2,
-        matrix_cell=risk.matrix_cell(likelihood, severity),
-        risk_level=np.array(choices.matrix_levels, dtype=object)[likelihood, severity],
+        consequence_m2=np.maximum(damage_m2, injury_m2),
         **costs,
-        consequence_usd=cost_usd,
-        risk_usd_per_year=pof * cost_usd,
-        cost_matrix_cell=cost_cell,
+        consequence_usd=np.sum(list(costs.values()), axis=0),
         release_pressure_mpa=fleet.pressure_mpa,
         **vars(physics),
     )

@@ -1,6 +1,7 @@
 """The wall cases of a fleet: the readings from which thinning and external corrosion follow."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from hyrisk.assessment.notes import Notes
 from hyrisk.models import wall_loss
 from hyrisk.models.asset import Mechanism
 from hyrisk.models.choices import Choices
-from hyrisk.models.columns import DAY, Columns, uniform
+from hyrisk.models.columns import DAY, Columns, column, uniform
 from hyrisk.models.tables import Array
 
 
@@ -18,10 +19,13 @@ def wall_cases(
     fleet: Columns, evidence: Mapping[int, Evidence], choices: Choices, notes: Notes
 ) -> Columns:
     """The fields of `WallCase`, and the `owner`: the asset's row in the fleet."""
+    rows = list(evidence)
+    given = fleet.wall_measured_on[rows].tolist(), fleet.wall_mm[rows].tolist()
+    registered = dict(zip(rows, map(Reading, *given), strict=True))
     for row, known in evidence.items():
-        _note_evidence(fleet, row, known, notes)
-    outside = _readings(fleet, evidence, "external_corrosion", choices, notes)
-    inside = _readings(fleet, evidence, "thinning", choices, notes)
+        _note_evidence(fleet, row, known, registered[row], notes)
+    outside = _readings(fleet, evidence, registered, "external_corrosion", choices, notes)
+    inside = _readings(fleet, evidence, registered, "thinning", choices, notes)
     aggravated = fleet.traps_water.astype(bool) | fleet.soil_interface.astype(bool)
     external_rate = wall_loss.external_rate_mm_per_year(
         fleet.temperature_c, fleet.climate, aggravated, choices.severe_rate_at_minus_8_c_mm_per_year
@@ -45,8 +49,8 @@ def wall_cases(
     states = wall_loss.state_probabilities(fleet.confidence[cases.owner], cases.counts)
 
     corrodes = np.bincount(cases.owner, minlength=len(fleet)) > 0
-    given = ~np.isnan(fleet.strength_ratio)
-    notes.add("overrides", corrodes & given, "strength_ratio: from the register")
+    is_given = ~np.isnan(fleet.strength_ratio)
+    notes.add("overrides", corrodes & is_given, "strength_ratio: from the register")
     text = "The stress in the sound wall exceeds its flow stress. Check the register's values."
     notes.add("flags", nominal_ratio >= 1, text)
     coldest, hottest = wall_loss.EXTERNAL_RANGE_C
@@ -90,16 +94,20 @@ def _ways(
     known: Evidence, mechanism: Mechanism, register: Reading, row: int, notes: Notes
 ) -> Iterator[tuple[Reading, Counts, int, float]]:
     """The readings with full credit, then those of each other way, with its probability."""
-    others, merged = doubts(known, lambda way: way.wall_marks(mechanism, register))
-    notes.add_to(row, "flags", *[MERGED] * merged)
-    for number, (weight, way) in enumerate([(0.0, known), *others]):
-        for reading, counts in way.wall_readings(mechanism, register):
-            yield reading, counts, number, weight
+    for reading, counts in known.wall_readings(mechanism, register):
+        yield reading, counts, 0, 0.0
+    if known.credits:
+        others, merged = doubts(known, lambda way: way.wall_marks(mechanism, register))
+        notes.add_to(row, "flags", *[MERGED] * merged)
+        for number, (weight, way) in enumerate(others, 1):
+            for reading, counts in way.wall_readings(mechanism, register):
+                yield reading, counts, number, weight
 
 
 def _readings(
     fleet: Columns,
     evidence: Mapping[int, Evidence],
+    registered: Mapping[int, Reading],
     mechanism: Mechanism,
     choices: Choices,
     notes: Notes,
@@ -111,7 +119,7 @@ def _readings(
         (row, *case, mechanism in known.floored_mechanisms)
         for row, known in evidence.items()
         if _is_active(fleet, row, known, mechanism)
-        for case in _ways(known, mechanism, _register_reading(fleet, row), row, notes)
+        for case in _ways(known, mechanism, registered[row], row, notes)
     ]
     owners, readings, counts, ways, weights, floored = (
         zip(*found, strict=True) if found else ((),) * 6
@@ -128,8 +136,8 @@ def _readings(
         Columns(
             owner=np.array(owners, dtype=int),
             wall_mm=np.array([reading.wall_mm for reading in readings]),
-            measured_on=np.array([reading.measured_on for reading in readings], dtype=DAY),
-            counts=np.reshape(counts, (-1, 4)),
+            measured_on=column([reading.measured_on for reading in readings], DAY),
+            counts=np.array(counts).reshape(-1, 4),
             floor=np.array(floored) * choices.immediate_damage_factor,
             way=np.array(ways, dtype=int),
             way_probability=np.array(weights, dtype=float),
@@ -138,28 +146,19 @@ def _readings(
     return cases.replace(mechanism=uniform(mechanism, len(cases), np.dtype(object)))
 
 
-def _note_evidence(fleet: Columns, row: int, known: Evidence, notes: Notes) -> None:
-    def flag(text: str) -> None:
-        notes.add_to(row, "flags", text)
-
-    runs = known.standing_runs
-    immediate = sum(run.immediate_features for run in runs)
-    if immediate:
-        flag(f"Features that need immediate repair: {immediate}.")
-    elif any(run.immediate_features for day in known.run_days for run in day):
-        flag("An earlier run listed immediate repairs and the latest does not. Confirm the repair.")
-    for run in runs:
-        notes.add_to(row, "assumed", *run.assumed)
-        notes.add_to(row, "flags", *run.flags)
-    if any(run.internal_features for run in runs) and not fleet.has_thinning[row]:
-        flag("The pig run lists internal metal loss, but thinning is not active in the register.")
+def _note_evidence(
+    fleet: Columns, row: int, known: Evidence, register: Reading, notes: Notes
+) -> None:
+    flag = partial(notes.add_to, row, "flags")
+    if known.run_days:
+        _note_runs(fleet, row, known, notes)
     for mechanism in ("external_corrosion", "thinning"):
         if not fleet[f"has_{mechanism}"][row] and _is_active(fleet, row, known, mechanism):
             flag(f"The findings make {mechanism} active. Give its inputs in the register.")
     for record in known.inspections:
-        if (record.measured_wall_mm or 0) > OVERSIZE * fleet.wall_mm[row]:
+        if (record.measured_wall_mm or 0) > OVERSIZE * register.wall_mm:
             flag(f"The wall measured on {record.date} is far over the register's. It is not used.")
-    last, *others = known.measured_walls(_register_reading(fleet, row))
+    last, *others = known.measured_walls(register)
     for reading in others:
         if reading.measured_on < last.measured_on:
             flag(
@@ -168,5 +167,14 @@ def _note_evidence(fleet: Columns, row: int, known: Evidence, notes: Notes) -> N
             )
 
 
-def _register_reading(fleet: Columns, row: int) -> Reading:
-    return Reading(fleet.wall_measured_on[row].item(), float(fleet.wall_mm[row]))
+def _note_runs(fleet: Columns, row: int, known: Evidence, notes: Notes) -> None:
+    runs, flag = known.standing_runs, partial(notes.add_to, row, "flags")
+    if immediate := sum(run.immediate_features for run in runs):
+        flag(f"Features that need immediate repair: {immediate}.")
+    elif any(run.immediate_features for day in known.run_days for run in day):
+        flag("An earlier run listed immediate repairs and the latest does not. Confirm the repair.")
+    for run in runs:
+        notes.add_to(row, "assumed", *run.assumed)
+        flag(*run.flags)
+    if any(run.internal_features for run in runs) and not fleet.has_thinning[row]:
+        flag("The pig run lists internal metal loss, but thinning is not active in the register.")

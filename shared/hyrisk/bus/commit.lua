@@ -25,10 +25,23 @@ local function release(held, counts, intake, subject)
   end
 end
 
+-- Adds an entry for every three arguments: the event, when its input arrived, and any name.
+local function publish(stream, first, last)
+  for at = first, last, 3 do
+    if ARGV[at + 2] == '' then
+      redis.call('XADD', stream, '*', 'event', ARGV[at], 'since', ARGV[at + 1])
+    else
+      redis.call('XADD', stream, '*', 'event', ARGV[at], 'since', ARGV[at + 1], 'latest', ARGV[at + 2])
+    end
+  end
+end
+
 local at = 2
 while at <= #ARGV do
   local name, key, last = ARGV[at], KEYS[tonumber(ARGV[at + 1])], at + 2 + tonumber(ARGV[at + 2])
-  if name == 'RELEASE' then
+  if name == 'PUBLISH' then
+    publish(key, at + 3, last)
+  elseif name == 'RELEASE' then
     release(key, KEYS[tonumber(ARGV[at + 3])], KEYS[tonumber(ARGV[at + 4])], ARGV[at + 5])
   else
     redis.call(name, key, unpack(ARGV, at + 3, last))

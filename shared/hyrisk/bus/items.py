@@ -3,19 +3,19 @@
 import logging
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from hyrisk.bus.service import Service
 from hyrisk.bus.store import Entry
 from hyrisk.errors import InputError
-from hyrisk.events.envelope import TYPES, Event, load_json, parse_entry
+from hyrisk.events.envelope import INPUTS, TYPES, Event, load_json
+from hyrisk.events.published import Sealed, kind_of, read_result, read_whole
 
+_INPUT_TOPICS = {TYPES[payload].topic for payload in INPUTS}
 _log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Item:
+class Item(NamedTuple):
     """An entry with its event, or a subject to bring up to date."""
 
     subjects: Sequence[str]
@@ -38,30 +38,24 @@ class Batch(NamedTuple):
 
 
 def read_batch(service: Service[Any], topic: str, entries: Sequence[Entry]) -> Batch:
-    batch = Batch([], [])
+    batch, kinds = Batch([], []), {kind_of(payload): payload for payload in service.listens}
+    wanted = {kind.name: payload for kind, payload in kinds.items() if kind.topic == topic}
     for entry in entries:
         try:
-            batch.items.append(_item(service, topic, entry))
+            event: Event[Any] | None
+            if service.name in entry.skip:
+                event = None
+            elif topic not in _INPUT_TOPICS:
+                event = read_result(entry.raw, topic, wanted)
+            elif type((event := read_whole(entry.raw, topic)).data) not in service.listens:
+                event = None
+            batch.items.append(Item(service.subjects(event) if event else (), entry, event))
         except Exception as error:
             batch.faults.append((entry, reason_of(error)))
     return batch
 
 
-def _item(service: Service[Any], topic: str, entry: Entry) -> Item:
-    if service.name in entry.skip:
-        return Item((), entry)
-    event = parse_entry(entry.raw, as_input=service.is_intake)
-    kind = TYPES[type(event.data)]
-    if not service.is_intake and kind.topic != topic:
-        raise InputError(f"{event.type} does not belong on the stream {topic}")
-    if not kind.is_input and event.revision is None:
-        raise InputError("revision: a result must have one")
-    if type(event.data) not in service.listens:
-        return Item((), entry)
-    return Item(service.subjects(event), entry, event)
-
-
-def names_for_log(event: Event[Any]) -> dict[str, Any]:
+def names_for_log(event: Event[Any] | Sealed) -> dict[str, Any]:
     return {"event_id": event.id, "cause_id": event.causationid, "subject": event.subject}
 
 

@@ -5,28 +5,37 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from msgspec import Struct
 from pydantic import BaseModel
 
-from hyrisk.events.envelope import Event, P
+from hyrisk.events.envelope import Event
+from hyrisk.events.published import Payload
 from hyrisk.models.columns import Record
 
-S = TypeVar("S", bound=BaseModel)
+S = TypeVar("S", bound=BaseModel | Struct)
 
 
-class NoState(BaseModel):
+class NoState(Struct):
     """For a service whose results follow from each event alone."""
 
 
-def latest(events: Sequence[Event[P]]) -> list[P]:
-    """The last payload of each subject."""
-    return list({event.key: event.data for event in events}.values())
+def latest(events: Iterable[Event[Any]]) -> list[Event[Any]]:
+    """The last event of each subject."""
+    return list({event.key: event for event in events}.values())
+
+
+class Written(NamedTuple):
+    """A payload that is text already, since most of it came as text."""
+
+    payload: type[Record]
+    text: bytes
 
 
 class Result(NamedTuple):
     """A subject's latest value. The bus numbers it, and drops it if it has not changed."""
 
     subject: str | None
-    data: Record
+    data: Record | Written
     site: str | None = None  # From the intake: where it goes. None is every partition.
     cause: str | None = None  # By default, what caused the subject's last event.
 
@@ -42,6 +51,7 @@ class Listed(NamedTuple):
 class Outcome(Generic[S]):
     states: dict[str, S] = field(default_factory=dict)
     results: list[Result] = field(default_factory=list)
+    written: dict[str, bytes] = field(default_factory=dict)  # States that are text already.
     listed: dict[str, Listed] = field(default_factory=dict)
     # Further indexes, by name and subject, also from the highest score down. None takes one out.
     indexed: dict[tuple[str, str], float | None] = field(default_factory=dict)
@@ -66,7 +76,7 @@ class Service(Generic[S]):
     """
 
     name: str
-    listens: tuple[type[Record], ...]
+    listens: tuple[Payload, ...]  # Of a result, an outline is far quicker to read than the whole.
     state: type[S]
     step: Callable[[dict[str, S], Sequence[Event[Any]], date | None], Outcome[S]]
     fingerprint: str = ""

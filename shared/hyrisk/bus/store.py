@@ -8,19 +8,17 @@ from dataclasses import dataclass
 from datetime import date
 from importlib.resources import files
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 from hyrisk.bus import keys, latency
 from hyrisk.bus.advance import Changes, Snapshot
 from hyrisk.bus.connection import Server
-from hyrisk.events.envelope import TYPES
 
 _COMMIT = (files(__package__) / "commit.lua").read_text(encoding="utf-8")
 _CHUNK = 1000  # Lua can unpack only some thousands of arguments at a time.
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
     id: str
     raw: bytes
     since_ms: int  # When the input arrived that led to it.
@@ -110,22 +108,23 @@ class Transaction:
 
     def _publish(self, changes: Changes, since_ms: Mapping[str, int]) -> None:
         earliest_ms = min(since_ms.values(), default=_now_ms())
-        is_intake = self._slot == keys.INTAKE
-        for site, event in changes.events:
-            topic = TYPES[type(event.data)].topic
-            raw = event.to_json(changes.contents.get(id(event.data)))
-            fields = ["event", raw, "since", since_ms.get(event.key, earliest_ms)]
-            if event.revision:  # Of the entries with this name, trimming leaves the last.
-                fields += ("latest", f"{event.type}\t{event.key}")
-            if not is_intake:
-                self._add("XADD", self._slot.stream(topic), "*", *fields)
+        count = self._server.partitions
+        streams: dict[tuple[int, str], list[Any]] = defaultdict(list)
+        for kind, key, raw, site in changes.events:
+            # Of the entries with one name, trimming leaves the last.
+            name = "" if kind.is_input else f"{kind.name}\t{key}"
+            fields = raw, since_ms.get(key, earliest_ms), name
+            if self._slot.partition is not None:
+                streams[self._slot.partition, kind.topic].extend(fields)
                 continue
-            count = self._server.partitions
             for target in range(count) if site is None else [keys.partition_of(site, count)]:
                 if self._server.needs_relay:
-                    self._add("XADD", keys.OUTBOX, "*", "to", target, "topic", topic, *fields)
+                    named = chain(*zip(("event", "since", "latest"), fields, strict=True))
+                    self._add("XADD", keys.OUTBOX, "*", "to", target, "topic", kind.topic, *named)
                 else:
-                    self._add("XADD", keys.Slot(target).stream(topic), "*", *fields)
+                    streams[target, kind.topic].extend(fields)
+        for (partition, topic), arguments in streams.items():
+            self._add("PUBLISH", keys.Slot(partition).stream(topic), *arguments)
 
     def _keep_input(self, changes: Changes) -> None:
         outcome = changes.outcome

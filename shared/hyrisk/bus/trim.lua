@@ -1,10 +1,12 @@
 #!lua flags=allow-oom
--- Removes from a stream what every reader has acknowledged. Returns 1 if there is more to do.
+-- Removes from a stream what every reader has acknowledged.
 --
 -- KEYS are the slot's pause, the stream, and a hash of each subject's latest entry, which under ''
--- also holds how far this has come. With ARGV[1] = 'latest', those entries stay.
+-- also holds how far this has come. With ARGV[1] = 'latest', those entries stay. The caller then
+-- reads the entries, which in a script would cost several times as much: this returns the ids
+-- between which to read. ARGV[2] is the first of these, and then come each entry's id and name.
 local stream, latest = KEYS[2], KEYS[3]
-if redis.call('EXISTS', KEYS[1]) == 1 or redis.call('XLEN', stream) == 0 then return 0 end
+if redis.call('EXISTS', KEYS[1]) == 1 or redis.call('XLEN', stream) == 0 then return end
 
 local function parts(id)
   local time, serial = string.match(id, '(%d+)-(%d+)')
@@ -24,36 +26,37 @@ for _, row in ipairs(redis.call('XINFO', 'GROUPS', stream)) do
     time, serial = own_time, own_serial
   end
 end
-if time == 0 then return 0 end
+if time == 0 then return end
 local needed = time and string.format('%.0f-%.0f', time, serial)
 
 if ARGV[1] ~= 'latest' then
   if needed then redis.call('XTRIM', stream, 'MINID', needed) end
-  return 0
+  return
 end
 
-local from = '(' .. (redis.call('HGET', latest, '') or '0-0')
-local entries = redis.call('XRANGE', stream, from, needed and '(' .. needed or '+', 'COUNT', 200)
-if #entries == 0 then return 0 end
-local last, names, gone = {}, {}, {}
-for _, entry in ipairs(entries) do
-  local old, fields = entry[1], entry[2]  -- One that names no subject is a retry, or malformed.
-  for at = 1, #fields, 2 do
-    local name = fields[at] == 'latest' and fields[at + 1]
-    if name and name ~= '' then
-      old, last[name] = last[name], entry[1]
+local mark = redis.call('HGET', latest, '') or '0-0'
+local is_done = #ARGV > 2 and ARGV[2] == mark
+if is_done and time then
+  local last_time, last_serial = parts(ARGV[#ARGV - 1])
+  is_done = last_time < time or (last_time == time and last_serial < serial)
+end
+if is_done then
+  mark = ARGV[#ARGV - 1]
+  local last, names, gone, marks = {}, {}, {}, {'', mark}
+  for at = 3, #ARGV, 2 do
+    local old, name = ARGV[at], ARGV[at + 1]  -- One with no name is a retry, or malformed.
+    if name ~= '' then
+      old, last[name] = last[name], old
       if not old then names[#names + 1] = name end
-      break
     end
+    gone[#gone + 1] = old
   end
-  gone[#gone + 1] = old
+  for at, old in ipairs(#names > 0 and redis.call('HMGET', latest, unpack(names)) or {}) do
+    if old then gone[#gone + 1] = old end
+    marks[#marks + 1] = names[at]
+    marks[#marks + 1] = last[names[at]]
+  end
+  if #gone > 0 then redis.call('XDEL', stream, unpack(gone)) end
+  redis.call('HSET', latest, unpack(marks))
 end
-local marks = {'', entries[#entries][1]}
-for at, old in ipairs(#names > 0 and redis.call('HMGET', latest, unpack(names)) or {}) do
-  if old then gone[#gone + 1] = old end
-  marks[#marks + 1] = names[at]
-  marks[#marks + 1] = last[names[at]]
-end
-if #gone > 0 then redis.call('XDEL', stream, unpack(gone)) end
-redis.call('HSET', latest, unpack(marks))
-return #entries == 200 and 1 or 0
+return {mark, needed and '(' .. needed or '+'}

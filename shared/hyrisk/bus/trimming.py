@@ -8,6 +8,7 @@ import logging
 from collections.abc import Collection
 from contextlib import suppress
 from importlib.resources import files
+from itertools import chain
 
 from hyrisk.bus import keys
 from hyrisk.bus.connection import Server
@@ -35,6 +36,7 @@ if count > 0 then
 end
 """
 _SHARE = 1000
+_ENTRIES = 200
 _log = logging.getLogger(__name__)
 
 
@@ -44,15 +46,23 @@ async def trim(server: Server, services: Collection[str], limits: Limits) -> Non
         joined = {name.decode() for name in await server.client.smembers(slot.joined)}
         if joined.issuperset(slot.own(services)):
             for topic in sorted(set(slot.topics) - _FOR_GOOD):
-                places = slot.pause, slot.stream(topic), slot.key("latest", topic)
-                kept = "none" if topic in _PASSING else "latest"
-                while await server.client.eval(_TRIM, 3, *places, kept):
-                    pass
+                await _trim_stream(server, slot, topic)
         await _drop_dead_letters(server, slot, limits.set_aside)
     await server.client.eval(_AGE_IDS, 3, keys.INTAKE.pause, *keys.SEEN_LATELY, limits.reading_ids)
     for subject, count in (await server.client.hgetall(keys.HELD_COUNTS)).items():
         if int(count) > limits.set_aside:
             await _drop_held(server, subject, int(count) - limits.set_aside)
+
+
+async def _trim_stream(server: Server, slot: keys.Slot, topic: str) -> None:
+    stream, kept = slot.stream(topic), "none" if topic in _PASSING else "latest"
+    script = _TRIM, 3, slot.pause, stream, slot.key("latest", topic), kept
+    span = await server.client.eval(*script)
+    while span and (rows := await server.client.xrange(stream, b"(" + span[0], span[1], _ENTRIES)):
+        named = chain.from_iterable((name, row.get(b"latest", b"")) for name, row in rows)
+        span = await server.client.eval(*script, span[0], *named)
+        if len(rows) < _ENTRIES:
+            return
 
 
 async def _drop_held(server: Server, subject: bytes, excess: int) -> None:

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Generic
 
-from hyrisk.bus.advance import stored_type
+from hyrisk.bus.advance import Stored, states_of
 from hyrisk.bus.connection import Server
 from hyrisk.bus.keys import Slot
 from hyrisk.bus.service import S, Service
+from hyrisk.events.text import read
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,9 @@ class View(Generic[S]):
 
     async def states(self, subjects: Sequence[str]) -> list[S]:
         """In the order asked for, leaving out the subjects that have none."""
-        found, model = await self._find("state", subjects), stored_type(self.service.state)
-        states = (model.model_validate_json(found[s]).state for s in subjects if s in found)
-        return [state for state in states if state is not None]
+        found = await self._find("state", subjects)
+        states = states_of(self.service.state, {s: read(Stored, raw) for s, raw in found.items()})
+        return [states[subject] for subject in subjects if subject in states]
 
     async def sites(self, subjects: Sequence[str]) -> dict[str, str]:
         return {name: site.decode() for name, site in (await self._find("site", subjects)).items()}

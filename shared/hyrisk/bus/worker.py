@@ -19,7 +19,9 @@ from hyrisk.bus.keys import Slot
 from hyrisk.bus.relay import relay
 from hyrisk.bus.service import Service
 from hyrisk.bus.store import Entry, Store, Transaction, entry_of
-from hyrisk.events.envelope import TYPES, Event, make_event
+from hyrisk.events.envelope import Event, make_event
+from hyrisk.events.published import Sealed, kind_of
+from hyrisk.events.text import read
 from hyrisk.models.columns import Record
 
 BATCH = 500
@@ -52,7 +54,7 @@ async def cancel(tasks: Sequence[asyncio.Task[Any]]) -> None:
 class Worker:
     def __init__(self, server: Server, slot: Slot, service: Service[Any]) -> None:
         self.server, self.slot, self.service = server, slot, service
-        listened = dict.fromkeys(TYPES[payload].topic for payload in service.listens)
+        listened = dict.fromkeys(kind_of(payload).topic for payload in service.listens)
         self.topics = slot.topics if service.is_intake else tuple(listened)
         self.refresh_due = asyncio.Event()
         self.has_published = False  # In its last commit.
@@ -300,5 +302,5 @@ def _log_commit(events: Sequence[Event[Any]], changes: Changes) -> None:
     if _log.isEnabledFor(logging.DEBUG):
         for event in events:
             _log.debug("took %s", event.type, extra=names_for_log(event))
-        for _, event in changes.events:
-            _log.debug("published %s", event.type, extra=names_for_log(event))
+        for made in changes.events:
+            _log.debug("published %s", made.kind.name, extra=names_for_log(read(Sealed, made.raw)))

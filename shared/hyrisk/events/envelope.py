@@ -1,8 +1,6 @@
 """The CloudEvents envelope, and the list of event types."""
 
 import hashlib
-import re
-from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from functools import cache
 from typing import Annotated, Any, Generic, Literal, TypeVar
@@ -13,6 +11,7 @@ from pydantic_core import from_json
 from hyrisk.errors import InputError, describe
 from hyrisk.events import alerts, corrosion, fatigue, inputs, people, plan, results, risk, stations
 from hyrisk.events.kind import EventType, Types
+from hyrisk.events.text import text_of
 from hyrisk.models.asset import NAME_PATTERN, Name
 from hyrisk.models.columns import Record
 from hyrisk.models.load import PressureSamples, Spectrum
@@ -20,7 +19,6 @@ from hyrisk.models.survey import Excavation, Inspection, PigRun, Repair
 from hyrisk.models.weather import Forecast, Weather
 
 P = TypeVar("P", bound=Record)
-_OWN_TYPE = re.compile(rb'"type":"([a-z0-9.]+)"')
 CLOCK_TOLERANCE = timedelta(days=1)
 
 
@@ -78,12 +76,8 @@ class Event(BaseModel, Generic[P]):
         """Two events with the same identity are the same event."""
         return f"{self.source}\t{self.id}"
 
-    def to_json(self, content: str | None = None) -> str:
-        """`content` is the payload's `content_of`, for a caller that has it already."""
-        if content is None:
-            return self.model_dump_json(exclude_defaults=True)
-        head = self.model_dump_json(exclude_defaults=True, exclude={"data"})
-        return f'{head[:-1]},"data":{content}}}'
+    def to_json(self) -> str:
+        return text_of(self).decode()
 
 
 def is_reading(event: Event[Any]) -> bool:
@@ -96,21 +90,21 @@ def _envelope(payload: type[Record]) -> Any:
     return Event[payload]  # type: ignore[valid-type]
 
 
-def digest(text: str) -> str:
-    return hashlib.blake2b(text.encode(), digest_size=12).hexdigest()
-
-
-def content_of(record: Record) -> str:
-    """A blank input is left out to save room; a result states each unknown as null."""
-    return record.model_dump_json(exclude_defaults=True)
+def digest(text: str | bytes) -> str:
+    data = text.encode() if isinstance(text, str) else text
+    return hashlib.blake2b(data, digest_size=12).hexdigest()
 
 
 def record_digest(record: Record) -> str:
-    return digest(content_of(record))
+    return digest(text_of(record))
 
 
-def content_digest(data: Record, subject: str | None, content: str | None = None) -> str:
-    return digest(f"{TYPES[type(data)].name}\t{subject}\t{content or content_of(data)}")
+def content_digest(data: Record, subject: str | None) -> str:
+    return text_digest(TYPES[type(data)], subject, text_of(data))
+
+
+def text_digest(kind: EventType, subject: str | None, text: bytes) -> str:
+    return digest(f"{kind.name}\t{subject}\t".encode() + text)
 
 
 def make_event(
@@ -136,17 +130,6 @@ def load_json(text: bytes | str) -> Any:
         return from_json(text, allow_inf_nan=False)
     except ValueError as error:
         raise InputError(f"it is not JSON in UTF-8: {error}") from None
-
-
-def parse_entry(raw: bytes, *, as_input: bool) -> Event[Any]:
-    """As `parse_event`. A result as the bus writes it is decoded and checked in one pass."""
-    named = None if as_input else _OWN_TYPE.search(raw, 0, 1000)
-    if named and (payload := _PAYLOADS.get(named[1].decode())) and payload not in INPUTS:
-        with suppress(ValidationError, OverflowError):
-            event: Event[Any] = _envelope(payload).model_validate_json(raw)
-            if event.type == TYPES[payload].name:
-                return event
-    return parse_event(load_json(raw), as_input=as_input)
 
 
 def parse_event(value: Any, *, as_input: bool) -> Event[Any]:

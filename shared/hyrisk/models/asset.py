@@ -1,6 +1,6 @@
 """One row of the register. docs/register.md explains each column and its default."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Annotated, Literal, get_args
 
@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, StringConstraints, field_validator
 
 from hyrisk.models import materials
-from hyrisk.models.columns import Columns, Record, is_blank
+from hyrisk.models.columns import Columns, Record, constant, dtypes, is_blank
 from hyrisk.models.tables import Array, lookup
 
 Mechanism = Literal["external_corrosion", "thinning", "fatigue", "embrittlement"]
@@ -129,6 +129,13 @@ class Asset(Record):
     @classmethod
     def _in_one_order(cls, given: tuple[Mechanism, ...] | None) -> tuple[Mechanism, ...] | None:
         return given and tuple(name for name in MECHANISMS if name in given)
+
+
+def as_columns(assets: Sequence[Asset]) -> Columns:
+    """As from a file, a column that no asset gives is one read-only blank, and quick to fill."""
+    given = set().union(["id"], *(asset.model_fields_set for asset in assets))
+    blanks = {name: constant(None, len(assets), dtype) for name, dtype in dtypes(Asset).items()}
+    return Columns(**blanks | vars(Columns.of_rows(Asset, given, list(map(vars, assets)))))
 
 
 def named_mechanisms(fleet: Columns) -> dict[Mechanism, Array]:

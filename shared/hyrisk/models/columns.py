@@ -1,10 +1,10 @@
 """Records as columns, which is the form that the models compute on."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache
 from itertools import repeat
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import Any, Self, get_args
 
 import numpy as np
@@ -57,6 +57,10 @@ def uniform(value: Any, count: int, dtype: np.dtype[Any]) -> Array:
     return values
 
 
+# The same, made once, for the constants that each batch of events asks for again.
+constant = lru_cache(maxsize=4096, typed=True)(uniform)
+
+
 def is_blank(values: Array) -> Array:
     if values.dtype.kind == "O":
         if is_uniform(values):
@@ -67,8 +71,8 @@ def is_blank(values: Array) -> Array:
 
 def plain(values: Array) -> list[Any]:
     """A column as Python values, with None for a blank."""
-    if values.dtype.kind == "f" and (blank := np.isnan(values)).any():
-        return np.where(blank, np.array(None), values).tolist()
+    if values.dtype.kind == "f" and (blanks := np.isnan(values)).any():
+        return np.where(blanks, np.array(None), values).tolist()
     return values.tolist()
 
 
@@ -85,15 +89,28 @@ class Columns:
 
     @classmethod
     def of(cls, model: type[BaseModel], records: Sequence[BaseModel]) -> Self:
-        types = dtypes(model)
-        rows = map(itemgetter(*types, next(iter(types))), map(vars, records))
-        columns = zip(*rows, strict=True) if records else repeat(())
-        return cls(
-            **{
-                name: column(values, dtype)
-                for (name, dtype), values in zip(types.items(), columns, strict=False)
-            }
-        )
+        return cls.of_rows(model, dtypes(model), list(map(vars, records)))
+
+    @classmethod
+    def of_rows(
+        cls, model: type[BaseModel], names: Iterable[str], rows: Sequence[Mapping[str, Any]]
+    ) -> Self:
+        """Those of the model's fields."""
+        names = list(names)
+        return cls._of_values(model, names, map(itemgetter(*names, names[0]), rows))
+
+    @classmethod
+    def of_some(cls, model: type[BaseModel], names: Sequence[str], records: Iterable[Any]) -> Self:
+        """Those of the model's fields, from anything that has them."""
+        return cls._of_values(model, names, map(attrgetter(*names, names[0]), records))
+
+    @classmethod
+    def _of_values(
+        cls, model: type[BaseModel], names: Sequence[str], rows: Iterable[tuple[Any, ...]]
+    ) -> Self:
+        types, columns = dtypes(model), list(zip(*rows, strict=True)) or repeat(())
+        pairs = zip(names, columns, strict=False)
+        return cls(**{name: column(values, types[name]) for name, values in pairs})
 
     def __getattr__(self, name: str) -> Array:
         raise AttributeError(f"there is no column {name!r}")

@@ -20,6 +20,7 @@ _PLATE_OR_PIPE = re.compile(r"S?(A(?:106|515|516|517|533))(?:GRADE|GR)?(?:[A-Z]|
 _ISO_NAMES = {iso: name for name, (iso, *_) in _TABLE["line_pipe"].items()}
 
 
+@lru_cache(maxsize=1024)
 def grade_key(grade: str) -> str:
     """One spelling for all the ways to write a grade."""
     name = _PREFIX.sub("", re.sub(r"[\W_]", "", grade.upper()))

@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from hyrisk.assessment.evidence import Evidence
-from hyrisk.events.results import Findings
+from hyrisk.events.outlines import FindingsOutline
 from hyrisk.models.choices import Choices
 from hyrisk.models.survey import Inspection
 
@@ -25,7 +25,7 @@ class Sizing:
     flags: tuple[str, ...] = ()
 
 
-def sizes_cracks(findings: Findings) -> bool:
+def sizes_cracks(findings: FindingsOutline) -> bool:
     """Other findings have no bearing on the crack or the FAF class."""
     return any(record.crack_depth_mm for _, record in findings.inspections)
 

@@ -11,7 +11,7 @@ from hyrisk.assessment.payloads import cases_of
 from hyrisk.events.corrosion import Survey
 from hyrisk.events.results import Damage, Findings
 from hyrisk.events.risk import Risk, RiskAssessed
-from hyrisk.models.asset import Asset
+from hyrisk.models.asset import as_columns
 from hyrisk.models.columns import Columns
 from hyrisk.models.tables import Array
 
@@ -35,7 +35,7 @@ class Facts:
     ) -> "Facts":
         rows = {result.asset.id: row for row, result in enumerate(results)}
         return cls(
-            Columns.of(Asset, [result.asset for result in results]),
+            as_columns([result.asset for result in results]),
             Columns.of(Damage, [result.damage for result in results]),
             cases_of(results),
             Columns.of(Risk, [result.risk for result in results]),

@@ -5,18 +5,20 @@ from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, Context
 from typing import Literal
 
+from msgspec import Struct
+
 from hyrisk.assessment.outcome import Assessment
 from hyrisk.events.fatigue import LoadSummary
+from hyrisk.events.outlines import LoadOutline, RiskFigures
 from hyrisk.events.risk import Risk
 from hyrisk.models.choices import Choices
-from hyrisk.models.columns import Record
 from hyrisk.models.site_parts import Unit
 
 _THREE_DIGITS_UP = Context(prec=3, rounding=ROUND_CEILING)
 _FAR_LOWER = 0.5
 
 
-class AssetCondition(Record):
+class AssetCondition(Struct, frozen=True):
     """All that a station takes from an asset. It is rounded up, so that noise changes nothing."""
 
     register_mpa: float
@@ -26,7 +28,11 @@ class AssetCondition(Record):
 
     @classmethod
     def of(
-        cls, risk: Risk, load: LoadSummary | None, on: dt.date, choices: Choices
+        cls,
+        risk: Risk | RiskFigures,
+        load: LoadSummary | LoadOutline | None,
+        on: dt.date,
+        choices: Choices,
     ) -> "AssetCondition":
         """The factor is the probability over that of a sound asset, so cracks and pits count."""
         reading, last = (load.pressure_mpa, load.last_sample) if load else (None, None)
