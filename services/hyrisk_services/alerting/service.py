@@ -20,6 +20,7 @@ def build(settings: Settings) -> Service[Watch]:
         partial(step, rules, partial(datetime.now, UTC)),
         digest(rules.model_dump_json()),
         has_timers=True,
+        is_quick=True,
         rest_s=0.25,
         subjects=subjects,
     )

@@ -73,7 +73,8 @@ def build(settings: Settings) -> Service[State]:
         CreditAssessed,
         DateReached,
     )
-    return Service("damage-factor", listens, State, partial(step, choices), choices.fingerprint)
+    own = partial(step, choices)
+    return Service("damage-factor", listens, State, own, choices.fingerprint, is_quick=True)
 
 
 def step(

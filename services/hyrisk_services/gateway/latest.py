@@ -104,6 +104,7 @@ SERVICE = Service(
     (PlanOutline, Surveyed, AlertsChanged, *COLLECTIONS),
     Latest,
     step,
+    is_quick=True,
     rest_s=0.1,
     subjects=_subjects,
 )

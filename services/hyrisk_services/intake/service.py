@@ -15,7 +15,9 @@ from hyrisk.settings import Settings
 
 
 def build(settings: Settings) -> Service[Registration]:
-    return Service("intake", INPUTS, Registration, step, is_intake=True, subjects=subjects)
+    return Service(
+        "intake", INPUTS, Registration, step, is_intake=True, is_quick=True, subjects=subjects
+    )
 
 
 def subjects(event: Event[Any]) -> list[str]:

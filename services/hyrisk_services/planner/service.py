@@ -16,7 +16,8 @@ from hyrisk.settings import Settings
 
 
 def build(settings: Settings) -> Service[NoState]:
-    return Service("planner", (RiskAssessed,), NoState, partial(step, settings.assumptions))
+    own = partial(step, settings.assumptions)
+    return Service("planner", (RiskAssessed,), NoState, own, is_quick=True)
 
 
 def step(

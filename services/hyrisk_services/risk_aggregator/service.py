@@ -31,7 +31,8 @@ class State(Struct):
 
 def build(settings: Settings) -> Service[State]:
     listens = DamageOutline, BunkeringAssessed
-    return Service("risk-aggregator", listens, State, partial(step, settings.assumptions))
+    own = partial(step, settings.assumptions)
+    return Service("risk-aggregator", listens, State, own, is_quick=True)
 
 
 def step(

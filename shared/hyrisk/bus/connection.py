@@ -5,12 +5,14 @@ import re
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from redis.asyncio import Redis, RedisCluster
 from redis.exceptions import RedisClusterException, RedisError, ResponseError
 
 from hyrisk.bus.keys import INTAKE, LAYOUT, Slot
+from hyrisk.bus.wire import Wire
 from hyrisk.errors import InputError, UnavailableError
 
 FORMAT = 1
@@ -43,6 +45,10 @@ class Server:
     partitions: int
     is_cluster: bool
     gate: Gate = field(default_factory=Gate, compare=False)
+
+    @cached_property
+    def wire(self) -> Wire:
+        return Wire(self.client)
 
     async def even_if_full(self, command: str, key: str, *arguments: Any) -> Any:
         """For the small writes without which a full server could never be emptied."""
@@ -112,7 +118,11 @@ async def connect(
                 f"the stored data has {stored} partitions, and cannot take {partitions}. "
                 "`hyrisk export` and `hyrisk import` change the number"
             )
-        yield Server(url, client, stored, isinstance(client, RedisCluster), Gate(backlog))
+        server = Server(url, client, stored, isinstance(client, RedisCluster), Gate(backlog))
+        try:
+            yield server
+        finally:
+            await server.wire.close()
 
 
 async def stored_partitions(client: Any) -> int:

@@ -1,53 +1,31 @@
-"""Runs a service: FastStream delivers its streams in batches, and a heartbeat shows it alive."""
+"""Runs a service: its workers, their chores, and a heartbeat that shows it alive."""
 
 import asyncio
 import gc
-import logging
 import signal
-import time
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import partial
 from typing import Any
 
-from faststream import AckPolicy, StreamMessage
-from faststream.redis import RedisBroker, RedisClusterBroker, StreamSub
+import uvloop
 
-from hyrisk.bus.connection import OPTIONS, SERVER_ERRORS, Server, connect, durability_warnings
+from hyrisk.bus.connection import SERVER_ERRORS, Server, connect, durability_warnings
+from hyrisk.bus.delivery import Delivery
 from hyrisk.bus.keys import INTAKE, Slot
 from hyrisk.bus.service import Service
-from hyrisk.bus.store import Entry, entry_of
 from hyrisk.bus.trimming import trim
-from hyrisk.bus.worker import BATCH, CONSUMER, Worker, cancel, persist
+from hyrisk.bus.worker import Worker, cancel, persist
 from hyrisk.errors import InputError, UnavailableError, warn
 from hyrisk.events.envelope import make_event
 from hyrisk.events.results import DateReached
 from hyrisk.settings import Settings
 
 _BEAT_S = 2
-# Under a steady feed the intake passes events on in waves. Each batch has a fixed cost in every
-# service, and a trickle of single events would keep them all busy, and each waiting for a core.
-_PACE_S = 0.035
 _ALIVE_S = 8
 _TRIM_S = 3
 _ABANDONED_MS = 10_000
-
-
-def _without_traceback(record: logging.LogRecord) -> bool:
-    """A server that is away is one line: FastStream tries again by itself."""
-    if record.exc_info and isinstance(error := record.exc_info[1], SERVER_ERRORS):
-        record.msg, record.args, record.exc_info = (
-            f"the server failed, trying again: {error}",
-            (),
-            None,
-        )
-    return True
-
-
-_log = logging.getLogger(__name__)
-_log.setLevel(logging.WARNING)  # Below that, FastStream logs each batch.
-_log.addFilter(_without_traceback)
 
 # Runs beside the service in its process, and returns once the event is set.
 Companion = Callable[[Settings, Server, asyncio.Event], Awaitable[None]]
@@ -81,7 +59,7 @@ def run_service(
     gc.freeze()
     gc.set_threshold(100_000, 10, 10)
     try:
-        asyncio.run(main(settings.redis_url.get_secret_value()))
+        uvloop.run(main(settings.redis_url.get_secret_value()))
     except SERVER_ERRORS as error:
         raise UnavailableError(f"{service.name} lost the server: {error}") from None
 
@@ -133,20 +111,11 @@ async def serve(
         raise InputError(f"the partitions run from 0 to {server.partitions - 1}")
     slots = [INTAKE] if service.is_intake else list(map(Slot, partitions)) or server.partition_slots
     workers = [Worker(server, slot, service) for slot in slots]
-    broker = (RedisClusterBroker if server.is_cluster else RedisBroker)(
-        server.url,
-        logger=_log,
-        apply_types=False,
-        graceful_timeout=3,
-        socket_timeout=OPTIONS["socket_timeout"],
-    )
-    subscribers = [
-        _subscribe(broker, worker, topic) for worker in workers for topic in worker.topics
-    ]
+    delivery = Delivery(server, workers)
     beats = [slot.key("alive", service.name) for slot in slots]
 
     async def heartbeat() -> None:
-        while all(subscriber.running for subscriber in subscribers):
+        while delivery.is_running:
             for key in beats:
                 await persist(partial(server.even_if_full, "SET", key, 1, "EX", _ALIVE_S))
             _touch(settings)
@@ -158,10 +127,7 @@ async def serve(
             await worker.start()
         if service.is_intake:
             await _announce_date(workers[0], settings)
-        # The groups exist. FastStream would ask for them again, which a full server refuses.
-        client: Any = await broker.connect()
-        client.xgroup_create = lambda **_: asyncio.sleep(0)
-        await broker.start()
+        await delivery.start()
         chores = [_keep_house(worker) for worker in workers]
         if service.work:
             chores += [worker.do_jobs(service.work) for worker in workers]
@@ -179,40 +145,8 @@ async def serve(
         stopping.cancel()
         with suppress(*SERVER_ERRORS, TimeoutError):
             async with asyncio.timeout(4):
-                await broker.stop()
+                await delivery.stop()
                 await server.client.delete(*beats)
-
-
-def _subscribe(broker: RedisBroker, worker: Worker, topic: str) -> Any:
-    """FastStream's own parser would strand a batch on one bad entry, so entries pass as bytes."""
-
-    async def parse(raw: Any) -> StreamMessage[Any]:
-        return StreamMessage(raw_message=raw, body=b"")
-
-    async def decode(message: Any) -> Any:
-        raw = message.raw_message
-        return list(map(entry_of, raw["message_ids"], raw["data"]))
-
-    async def handle(entries: list[Entry]) -> None:
-        start = time.monotonic()
-        await worker.handle(topic, entries)
-        rest_s = 0 if worker.has_published else worker.service.rest_s
-        if len(entries) < BATCH and (pace_s := _PACE_S if worker.service.is_intake else rest_s):
-            await asyncio.sleep(start + pace_s - time.monotonic())
-
-    stream = StreamSub(
-        worker.slot.stream(topic),
-        group=worker.service.name,
-        consumer=CONSUMER,
-        batch=True,
-        max_records=BATCH,
-        polling_interval=3000,
-    )
-    subscriber = broker.subscriber(
-        stream=stream, ack_policy=AckPolicy.MANUAL, parser=parse, decoder=decode, no_reply=True
-    )
-    subscriber(handle)
-    return subscriber
 
 
 async def _keep_house(worker: Worker) -> None:

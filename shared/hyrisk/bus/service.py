@@ -82,6 +82,9 @@ class Service(Generic[S]):
     fingerprint: str = ""
     is_intake: bool = False
     has_timers: bool = False  # Whether its step uses `wake_at`.
+    # Whether its step is never slow on little data. A small batch then needs no thread, which
+    # otherwise keeps the heartbeat going.
+    is_quick: bool = False
     # How long to let entries gather after a batch that was not full, and published nothing. It is
     # for a service that most events do not concern, so that it leaves the cores to the others.
     rest_s: float = 0

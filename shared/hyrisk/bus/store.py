@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from hyrisk.bus import keys, latency
 from hyrisk.bus.advance import Changes, Snapshot
 from hyrisk.bus.connection import Server
+from hyrisk.bus.wire import Command
 
 _COMMIT = (files(__package__) / "commit.lua").read_text(encoding="utf-8")
 _CHUNK = 1000  # Lua can unpack only some thousands of arguments at a time.
@@ -143,9 +144,9 @@ class Transaction:
 
     async def commit(self) -> bool:
         """False, with nothing done, if another commit came first."""
-        client, arguments = self._server.client, (len(self._keys), *self._keys, *self._arguments)
-        while (done := await client.eval(_COMMIT, *arguments)) < 0:
-            while await client.exists(self._slot.pause):  # noqa: ASYNC110
+        command = ("EVAL", _COMMIT, len(self._keys), *self._keys, *self._arguments)
+        while (done := (await self._server.wire.send(command))[0]) < 0:
+            while await self._server.client.exists(self._slot.pause):  # noqa: ASYNC110
                 await asyncio.sleep(0.1)
         return bool(done)
 
@@ -167,16 +168,15 @@ class Store:
 
         The version is read first, so any change to the rest makes the commit fail.
         """
-        pipe = self.server.client.pipeline(transaction=False)
-        pipe.hgetall(self.slot.key("meta", self.service))
+        commands: list[Command] = [("HGETALL", self.slot.key("meta", self.service))]
         if entries:
-            pipe.xpending(self.slot.stream(topic), self.service)
+            commands.append(("XPENDING", self.slot.stream(topic), self.service))
         if subjects:
-            pipe.hmget(self.slot.key("state", self.service), subjects)
+            commands.append(("HMGET", self.slot.key("state", self.service), *subjects))
         # The newer ids are read before the older, which they may become meanwhile.
-        for key in (seen_in := (keys.SEEN, *keys.SEEN_LATELY) if identities else ()):
-            pipe.hmget(key, identities)
-        replies = iter(await pipe.execute())
+        seen_in = (keys.SEEN, *keys.SEEN_LATELY) if identities else ()
+        commands += [("HMGET", key, *identities) for key in seen_in]
+        replies = iter(await self.server.wire.send(*commands))
 
         def by_name(names: Sequence[str]) -> dict[str, bytes]:
             pairs = zip(names, next(replies) if names else (), strict=True)

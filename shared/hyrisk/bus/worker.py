@@ -101,7 +101,7 @@ class Worker:
             self._in_hand -= held
 
     async def _read(self, topic: str, entries: Sequence[Entry]) -> Batch:
-        if sum(len(entry.raw) for entry in entries) < _WORTH_A_THREAD_BYTES:
+        if _is_small(entries):
             return read_batch(self.service, topic, entries)
         return await asyncio.to_thread(read_batch, self.service, topic, entries)
 
@@ -189,7 +189,9 @@ class Worker:
                 continue
 
             since_ms = {s: i.entry.since_ms for i in items[::-1] if i.entry for s in i.subjects}
-            changes = await asyncio.to_thread(self._step, transaction, snapshot, events, since_ms)
+            step = partial(self._step, transaction, snapshot, events, since_ms)
+            is_quick = self.service.is_quick and entries and _is_small(entries, snapshot)
+            changes = step() if is_quick else await asyncio.to_thread(step)
             transaction.acknowledge(topic, entries)
             transaction.count_latency(entries)
             if await transaction.commit():
@@ -296,6 +298,11 @@ class Worker:
                     await self.handle(topic, entries)
         if self.service.is_intake and self.server.needs_relay:
             await relay(self.server)
+
+
+def _is_small(entries: Sequence[Entry], snapshot: Snapshot | None = None) -> bool:
+    stored = sum(map(len, snapshot.records.values())) if snapshot else 0
+    return stored + sum(len(entry.raw) for entry in entries) < _WORTH_A_THREAD_BYTES
 
 
 def _log_commit(events: Sequence[Event[Any]], changes: Changes) -> None:
