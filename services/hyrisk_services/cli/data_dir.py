@@ -76,7 +76,7 @@ def start_server(
     directory: Path, settings: "Settings", supervisor: Supervisor, cleanup: ExitStack
 ) -> str:
     """Returns its URL."""
-    from hyrisk.bus.embedded import server_command, socket_url
+    from hyrisk.bus.embedded import server_command, server_environment, socket_url
 
     lock, socket = claim(directory, cleanup)
     supervisor.start(
@@ -84,6 +84,6 @@ def start_server(
         server_command(directory, socket, settings.server_binary),
         pass_fds=[lock],  # It shares the lock, so that no second one can start until it is gone.
         umask=0o077,
-        env={**os.environ, "LC_ALL": "C"},  # It will not start under a locale that is absent.
+        env=server_environment(),
     )
     return socket_url(socket)

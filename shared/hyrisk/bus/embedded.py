@@ -1,5 +1,6 @@
 """The embedded Valkey server: no network port, and every write on disk before its reply."""
 
+import os
 import shutil
 from pathlib import Path
 from urllib.parse import quote
@@ -38,6 +39,16 @@ def server_command(data_dir: Path, socket: Path, binary: str | None = None) -> l
     }
     arguments = [part for name, value in options.items() for part in (f"--{name}", str(value))]
     return [_find(binary), *arguments]
+
+
+def server_environment() -> dict[str, str]:
+    """The bundled server allocates with glibc, whose defaults cost it a third of its time.
+
+    These keep its many small objects at hand, and ask for large pages. Others ignore them.
+    """
+    tunables = "tcache_count=16384", "tcache_max=128", "hugetlb=1"
+    allocator = {"GLIBC_TUNABLES": ":".join(f"glibc.malloc.{pair}" for pair in tunables)}
+    return {**allocator, **os.environ, "LC_ALL": "C"}  # It will not start under an absent locale.
 
 
 def socket_url(socket: Path) -> str:
