@@ -90,7 +90,7 @@ def running(size):
         yield Fleet(system, size)
 
 
-def bare_rate(client, text, number=100_000):
+def bare_rate(client, text, number=50_000):
     """One process that reads a batch, writes each entry on and acknowledges. It parses nothing."""
     for _ in range(number // BATCH):
         pipe = client.pipeline(transaction=False)
@@ -110,15 +110,24 @@ def bare_rate(client, text, number=100_000):
     return number / seconds
 
 
-def rate(fleet):
-    events, before = fleet.changes(10_000), fleet.plans_made()
-    bare = bare_rate(fleet.client, events[0].to_json())
-    seconds, used = fleet.flood(events)
-    assert fleet.plans_made() - before >= len(events)
-    ours = len(events) / seconds
-    print(f"Rate: {ours:,.0f} events a second; a bare loop {bare:,.0f}; 1/{bare / ours:.0f} of it")
-    parts = (f"{name} {1e6 * s / len(events):.0f}" for name, s in used.most_common(10))
-    print(f"  Processor time an event: {1e3 * used.total() / len(events):.2f} ms. In µs:", *parts)
+def rate(rounds=5):
+    """A round inspects every asset once more. The bare loop runs before and after each."""
+    with running(10_000) as fleet:
+        text = fleet.changes(1)[0].to_json()
+        bare, ratios, used = [bare_rate(fleet.client, text)], [], Counter()
+        for _ in range(rounds):
+            events, before = fleet.changes(10_000), fleet.plans_made()
+            seconds, own = fleet.flood(events)
+            assert fleet.plans_made() - before >= len(events)
+            time.sleep(3)  # For the trimming to end.
+            bare.append(bare_rate(fleet.client, text))
+            ours, peer = len(events) / seconds, statistics.harmonic_mean(bare[-2:])
+            ratios.append(peer / ours)
+            used += own
+            print(f"{ours:,.0f} events a second; a bare loop {peer:,.0f}; 1/{ratios[-1]:.1f} of it")
+    print(f"Rate: 1/{statistics.median(ratios):.1f} of the bare loop, by the median")
+    parts = (f"{name} {100 * s / rounds:.0f}" for name, s in used.most_common(11))
+    print(f"  Processor time an event: {used.total() / 10 / rounds:.2f} ms. In µs:", *parts)
 
 
 def latencies_ms(fleet, seconds=15, each_second=200):
@@ -218,11 +227,11 @@ def rest():
 
 def main(wanted):
     sys.stdout.reconfigure(line_buffering=True)
-    if shared := [run for run in (latency, rate, pressure) if run.__name__ in wanted or not wanted]:
+    if shared := [run for run in (latency, pressure) if run.__name__ in wanted or not wanted]:
         with running(10_000) as fleet:
             for run in shared:
                 run(fleet)
-    for run in (rest, growth):
+    for run in (rate, rest, growth):
         if run.__name__ in wanted or not wanted:
             run()
 
