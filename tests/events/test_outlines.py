@@ -14,7 +14,7 @@ from hyrisk.events import outlines
 from hyrisk.events.envelope import TYPES, load_json, parse_event
 from hyrisk.events.plan import PlanMade
 from hyrisk.events.published import read_result, seal
-from hyrisk.events.text import text_of
+from hyrisk.events.text import NOTHING, text_of
 from tests.support.fleet import DAY, DEEP, pipe, register, run
 from tests.support.wired import drain_states
 
@@ -40,7 +40,8 @@ def test_each_field_is_one_of_the_whole_with_its_type_and_default(outline):
     for field in structs.fields(outline):
         own = outline.whole.model_fields[field.name]
         assert field.type is Raw or shape(field.type) == shape(own.annotation), field.name
-        assert field.default == (NODEFAULT if own.is_required() else own.default), field.name
+        default = None if field.default == NOTHING else field.default
+        assert default == (NODEFAULT if own.is_required() else own.default), field.name
 
 
 @pytest.fixture(scope="module")

@@ -29,7 +29,7 @@ _TARGETS = {
 
 
 def is_among(subject: str, patterns: tuple[str, ...]) -> bool:
-    return any(fnmatchcase(subject, pattern) for pattern in patterns)
+    return bool(patterns) and any(fnmatchcase(subject, pattern) for pattern in patterns)
 
 
 def judge(subject: str, facts: Facts, rules: Rules, now_s: float) -> Iterator[tuple[str, Verdict]]:

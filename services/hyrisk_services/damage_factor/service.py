@@ -41,12 +41,16 @@ class State(Struct, omit_defaults=True):
     corrosion: Raw = NOTHING
     credit: CreditAssessed | None = None
 
-    def inputs(self) -> _Inputs | None:
-        """None while one is still on its way, since a mixture of old and new could dip the risk."""
+    def inputs(self, findings: Findings | None) -> _Inputs | None:
+        """None while one is still on its way, since a mixture of old and new could dip the risk.
+
+        `findings` are its own, if they have been read already.
+        """
         if NOTHING in (self.asset, self.fatigue):
             return None
         fatigue, asset_digest = read(FatigueAssessed, self.fatigue), digest(bytes(self.asset))
-        findings = None if self.findings == NOTHING else read(Findings, self.findings)
+        if findings is None and self.findings != NOTHING:
+            findings = read(Findings, self.findings)
         if any(part and part.asset_digest != asset_digest for part in (fatigue, findings)):
             return None
         if findings and (visits := findings.visits):
@@ -80,6 +84,7 @@ def build(settings: Settings) -> Service[State]:
 def step(
     choices: Choices, states: dict[str, State], events: Sequence[Event[Any]], today: date | None
 ) -> Outcome[State]:
+    findings: dict[str, Findings] = {}
     for event in events:
         state = states.setdefault(event.key, State())
         match event.data:
@@ -92,8 +97,8 @@ def step(
             case CreditAssessed():
                 state.credit = event.data
             case Findings():
-                state.findings = Raw(payload_text(event))
-    ready = [given for state in states.values() if (given := state.inputs())]
+                state.findings, findings[event.key] = Raw(payload_text(event)), event.data
+    ready = [given for key, state in states.items() if (given := state.inputs(findings.get(key)))]
     if today is None or not ready:
         return Outcome(states)
 

@@ -1,15 +1,16 @@
 from collections.abc import Sequence
 from datetime import date
 from functools import partial
+from typing import Any
 
 from hyrisk.assessment.planning.choice import plan_of
 from hyrisk.assessment.planning.facts import Facts
 from hyrisk.assessment.planning.work import plan_work
 from hyrisk.bus.service import NoState, Outcome, Result, Service, Written, latest
 from hyrisk.events.envelope import Event
+from hyrisk.events.outlines import RiskFields
 from hyrisk.events.plan import Plan, PlanMade, Work
 from hyrisk.events.published import payload_text
-from hyrisk.events.risk import RiskAssessed
 from hyrisk.events.text import with_fields
 from hyrisk.models.choices import Choices
 from hyrisk.settings import Settings
@@ -17,13 +18,13 @@ from hyrisk.settings import Settings
 
 def build(settings: Settings) -> Service[NoState]:
     own = partial(step, settings.assumptions)
-    return Service("planner", (RiskAssessed,), NoState, own, is_quick=True)
+    return Service("planner", (RiskFields,), NoState, own, is_quick=True)
 
 
 def step(
     choices: Choices,
     states: dict[str, NoState],
-    events: Sequence[Event[RiskAssessed]],
+    events: Sequence[Event[Any]],
     today: date | None,
 ) -> Outcome[NoState]:
     if not (given := latest(events)):

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from msgspec import Struct
+
 from hyrisk.bus.service import Service
 from hyrisk.bus.store import Entry
 from hyrisk.errors import InputError
@@ -15,7 +17,7 @@ _INPUT_TOPICS = {TYPES[payload].topic for payload in INPUTS}
 _log = logging.getLogger(__name__)
 
 
-class Item(NamedTuple):
+class Item(Struct):
     """An entry with its event, or a subject to bring up to date."""
 
     subjects: Sequence[str]

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from datetime import date
 from importlib.resources import files
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
+
+from msgspec import Struct
 
 from hyrisk.bus import keys, latency
 from hyrisk.bus.advance import Changes, Snapshot
@@ -19,7 +21,7 @@ _COMMIT = (files(__package__) / "commit.lua").read_text(encoding="utf-8")
 _CHUNK = 1000  # Lua can unpack only some thousands of arguments at a time.
 
 
-class Entry(NamedTuple):
+class Entry(Struct, gc=False):
     id: str
     raw: bytes
     since_ms: int  # When the input arrived that led to it.

@@ -56,11 +56,15 @@ async def trim(server: Server, services: Collection[str], limits: Limits) -> Non
 
 async def _trim_stream(server: Server, slot: keys.Slot, topic: str) -> None:
     stream, kept = slot.stream(topic), "none" if topic in _PASSING else "latest"
-    script = _TRIM, 3, slot.pause, stream, slot.key("latest", topic), kept
-    span = await server.client.eval(*script)
-    while span and (rows := await server.client.xrange(stream, b"(" + span[0], span[1], _ENTRIES)):
-        named = chain.from_iterable((name, row.get(b"latest", b"")) for name, row in rows)
-        span = await server.client.eval(*script, span[0], *named)
+    script = "EVAL", _TRIM, 3, slot.pause, stream, slot.key("latest", topic), kept
+    [span] = await server.wire.send(script)
+    while span:
+        [rows] = await server.wire.send(
+            ("XRANGE", stream, b"(" + span[0], span[1], "COUNT", _ENTRIES)
+        )
+        if rows:
+            named = chain.from_iterable((name, row.get(b"latest", b"")) for name, row in rows)
+            [span] = await server.wire.send((*script, span[0], *named))
         if len(rows) < _ENTRIES:
             return
 

@@ -30,7 +30,7 @@ class Wire:
             pipe = client.pipeline(transaction=False)
             for command in commands:
                 pipe.execute_command(*command)
-            return await pipe.execute()  # type: ignore[no-any-return]
+            return await pipe.execute()
         connection = self._idle.pop() if self._idle else self._connect()
         try:
             async with asyncio.timeout(client.get_connection_kwargs()["socket_timeout"]):

@@ -5,22 +5,32 @@ of the work of one that only looks at a date. A test holds each outline to its `
 """
 
 import datetime as dt
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from msgspec import Raw, Struct
+from msgspec import NODEFAULT, Raw, Struct, defstruct
 
 from hyrisk.events.corrosion import Corrosion, Dig
 from hyrisk.events.fatigue import CrackState, LoadSummary
 from hyrisk.events.plan import Plan, PlanMade
-from hyrisk.events.results import Damage, DamageAssessed, Findings
+from hyrisk.events.results import Damage, DamageAssessed, Findings, WallCase
 from hyrisk.events.risk import Risk, RiskAssessed
-from hyrisk.models.asset import FafClass
+from hyrisk.events.text import NOTHING
+from hyrisk.models.asset import Asset, FafClass
 from hyrisk.models.columns import Record
 from hyrisk.models.survey import Inspection
 
 
 class Outline(Struct, frozen=True, gc=False):
     whole: ClassVar[type[Record]]
+
+
+def _of_all_fields(model: type[Record]) -> Any:
+    fields = [
+        (name, field.annotation, NODEFAULT if field.is_required() else field.default)
+        for name, field in model.model_fields.items()
+    ]
+    own = {"whole": model}
+    return defstruct(model.__name__, fields, bases=(Outline,), namespace=own, kw_only=True)
 
 
 class _Inspection(Outline, frozen=True):
@@ -107,6 +117,21 @@ class RiskOutline(Outline, frozen=True):
     register_event: str | None
     damage: Factors
     risk: RiskFigures
+
+
+_Asset, _Damage = _of_all_fields(Asset), _of_all_fields(Damage)
+_WallCase, _Risk = _of_all_fields(WallCase), _of_all_fields(Risk)
+
+
+class RiskFields(Outline, frozen=True):
+    """Nearly all of it, for the planner. Structs are read in a third of the time of records."""
+
+    whole = RiskAssessed
+    asset: _Asset  # type: ignore[valid-type]
+    damage: _Damage  # type: ignore[valid-type]
+    wall_cases: tuple[_WallCase, ...]  # type: ignore[valid-type]
+    risk: _Risk  # type: ignore[valid-type]
+    findings: Raw = NOTHING
 
 
 class PlanOutline(Outline, frozen=True):

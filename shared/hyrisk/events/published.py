@@ -1,12 +1,11 @@
 """Results on their way between services. Their payloads keep their text, to be passed on."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from datetime import UTC, datetime
+from operator import attrgetter
 from typing import Annotated, Any, Literal
 
-from msgspec import Meta, Raw, Struct, structs
-from pydantic import Field
+from msgspec import Meta, Raw, Struct
 
 from hyrisk.errors import InputError
 from hyrisk.events.envelope import TYPES, Event, load_json, parse_event
@@ -18,10 +17,9 @@ from hyrisk.models.columns import Record
 
 Payload = type[Record] | type[Outline]
 _Name = Annotated[str, Meta(pattern=NAME_PATTERN)]
-_FIELDS = {*Event.model_fields}
 
 
-class Sealed(Struct, kw_only=True, omit_defaults=True, gc=False):
+class Sealed(Struct, omit_defaults=True, gc=False):
     """An `Event` whose payload is text."""
 
     specversion: Literal["1.0"]
@@ -32,13 +30,21 @@ class Sealed(Struct, kw_only=True, omit_defaults=True, gc=False):
     subject: _Name | None = None
     causationid: str | None = None
     revision: int | None = None
-    data: Raw
+    data: Raw = Raw()  # Empty if it is missing, which no reader accepts.
 
 
-class Received(Event[Any]):
-    """A result as a step gets it. Its `data` may be an outline."""
+_envelope_of: Any = attrgetter(*Sealed.__struct_fields__[:-1])
 
-    text: bytes = Field(exclude=True)  # Of the whole payload.
+
+class Received(Sealed):
+    """A result as a step gets it. It passes for an `Event`, and its `data` may be an outline."""
+
+    data: Any = None
+    text: bytes = b""  # Of the whole payload.
+
+    @property
+    def key(self) -> str:
+        return self.subject or ""
 
 
 def kind_of(payload: Payload) -> EventType:
@@ -51,17 +57,19 @@ def payload_text(event: Event[Any]) -> bytes:
 
 def seal(event: Event[Any], text: bytes | None = None) -> Sealed:
     """`text` is that of the payload, for a caller that has it already."""
-    fields: dict[str, Any] = vars(event) | {"data": Raw(text or payload_text(event))}
-    fields.pop("text", None)
-    return Sealed(**fields)
+    sealed = Sealed(*_envelope_of(event))
+    sealed.data = Raw(text or payload_text(event))
+    return sealed
 
 
-def read_result(raw: bytes, topic: str, wanted: Mapping[str, Payload]) -> Received | None:
+def read_result(raw: bytes, topic: str, wanted: Mapping[str, Payload]) -> Event[Any] | None:
     """`wanted` has the form to read for each type of the topic. Another type gives None."""
-    with suppress(ValueError):
+    try:
         sealed = read(Sealed, raw)
         if sealed.type in wanted and sealed.revision is not None and sealed.time.tzinfo is UTC:
             return _opened(sealed, wanted[sealed.type])
+    except ValueError:
+        pass
     event = read_whole(raw, topic)  # It names the fault, and takes other spellings.
     return _opened(seal(event), wanted[event.type]) if event.type in wanted else None
 
@@ -76,13 +84,8 @@ def read_whole(raw: bytes, topic: str) -> Event[Any]:
     return event
 
 
-def _opened(sealed: Sealed, payload: Payload) -> Received:
-    """As `model_construct`, in a fifth of the time."""
-    fields, text = structs.asdict(sealed), bytes(sealed.data)
-    fields["data"], fields["text"] = read(payload, text), text
-    event, put = Received.__new__(Received), object.__setattr__
-    put(event, "__dict__", fields)
-    put(event, "__pydantic_fields_set__", _FIELDS)
-    put(event, "__pydantic_extra__", None)
-    put(event, "__pydantic_private__", None)
+def _opened(sealed: Sealed, payload: Payload) -> Any:
+    event = Received(*_envelope_of(sealed))
+    event.text = bytes(sealed.data)
+    event.data = read(payload, event.text)
     return event

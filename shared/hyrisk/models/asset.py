@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from operator import attrgetter
 from typing import Annotated, Literal, get_args
 
 import numpy as np
 from pydantic import Field, StringConstraints, field_validator
 
 from hyrisk.models import materials
-from hyrisk.models.columns import Columns, Record, constant, dtypes, is_blank
+from hyrisk.models.columns import Columns, Record, column, constant, dtypes, is_blank
 from hyrisk.models.tables import Array, lookup
 
 Mechanism = Literal["external_corrosion", "thinning", "fatigue", "embrittlement"]
@@ -133,9 +134,14 @@ class Asset(Record):
 
 def as_columns(assets: Sequence[Asset]) -> Columns:
     """As from a file, a column that no asset gives is one read-only blank, and quick to fill."""
-    given = set().union(["id"], *(asset.model_fields_set for asset in assets))
-    blanks = {name: constant(None, len(assets), dtype) for name, dtype in dtypes(Asset).items()}
-    return Columns(**blanks | vars(Columns.of_rows(Asset, given, list(map(vars, assets)))))
+    count, types = len(assets), dtypes(Asset)
+    columns = list(zip(*map(attrgetter(*types), assets), strict=True)) or [()] * len(types)
+    return Columns(
+        **{
+            name: constant(None, count, dtype) if own.count(None) == count else column(own, dtype)
+            for (name, dtype), own in zip(types.items(), columns, strict=True)
+        }
+    )
 
 
 def named_mechanisms(fleet: Columns) -> dict[Mechanism, Array]:

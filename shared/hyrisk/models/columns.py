@@ -88,8 +88,9 @@ class Columns:
         self.__dict__.update(columns)
 
     @classmethod
-    def of(cls, model: type[BaseModel], records: Sequence[BaseModel]) -> Self:
-        return cls.of_rows(model, dtypes(model), list(map(vars, records)))
+    def of(cls, model: type[BaseModel], records: Iterable[Any]) -> Self:
+        """From its records, or anything else that has its fields."""
+        return cls.of_some(model, list(dtypes(model)), records)
 
     @classmethod
     def of_rows(
@@ -101,7 +102,7 @@ class Columns:
 
     @classmethod
     def of_some(cls, model: type[BaseModel], names: Sequence[str], records: Iterable[Any]) -> Self:
-        """Those of the model's fields, from anything that has them."""
+        """As `of`, for those fields."""
         return cls._of_values(model, names, map(attrgetter(*names, names[0]), records))
 
     @classmethod

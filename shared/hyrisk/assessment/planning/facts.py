@@ -1,21 +1,43 @@
 """All that planning knows of a fleet, whether it comes from files or from published results."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import TypeVar
 
 import numpy as np
+from msgspec import Raw
 
 from hyrisk.assessment.payloads import cases_of
 from hyrisk.events.corrosion import Survey
+from hyrisk.events.outlines import RiskFields
 from hyrisk.events.results import Damage, Findings
 from hyrisk.events.risk import Risk, RiskAssessed
+from hyrisk.events.text import NOTHING, read
 from hyrisk.models.asset import as_columns
 from hyrisk.models.columns import Columns
 from hyrisk.models.tables import Array
 
 T = TypeVar("T")
+
+
+class _Findings(Mapping[int, Findings]):
+    """Most plans need none, so those that came as text are read when asked for."""
+
+    def __init__(self, results: Sequence[RiskAssessed | RiskFields]) -> None:
+        given = enumerate(result.findings for result in results)
+        self._by_row = {row: own for row, own in given if own and own != NOTHING}
+
+    def __getitem__(self, row: int) -> Findings:
+        if isinstance(own := self._by_row[row], Raw):
+            own = self._by_row[row] = read(Findings, own)
+        return own
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._by_row)
+
+    def __len__(self) -> int:
+        return len(self._by_row)
 
 
 @dataclass(frozen=True)
@@ -31,7 +53,9 @@ class Facts:
 
     @classmethod
     def of(
-        cls, results: Sequence[RiskAssessed], surveys: Mapping[str, Survey] | None = None
+        cls,
+        results: Sequence[RiskAssessed | RiskFields],
+        surveys: Mapping[str, Survey] | None = None,
     ) -> "Facts":
         rows = {result.asset.id: row for row, result in enumerate(results)}
         return cls(
@@ -39,7 +63,7 @@ class Facts:
             Columns.of(Damage, [result.damage for result in results]),
             cases_of(results),
             Columns.of(Risk, [result.risk for result in results]),
-            {row: result.findings for row, result in enumerate(results) if result.findings},
+            _Findings(results),
             {rows[name]: survey for name, survey in (surveys or {}).items()},
         )
 
@@ -73,9 +97,10 @@ class Facts:
         place = np.full(len(self), -1)
         place[rows] = np.arange(len(rows))
         cases = self.cases.take(place[self.cases.owner] >= 0)
+        places = place.tolist()
 
         def moved(by_row: Mapping[int, T]) -> dict[int, T]:
-            return {int(place[row]): value for row, value in by_row.items() if place[row] >= 0}
+            return {places[row]: by_row[row] for row in by_row if places[row] >= 0}
 
         return Facts(
             self.register.take(rows),

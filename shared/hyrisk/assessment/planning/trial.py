@@ -48,8 +48,9 @@ def inspected(facts: Facts, levels: Array, days: Array, choices: Choices, times:
     brittle = (levels[:, 2] > 0) & (d.embrittlement_base > 0)
     earlier = [
         row
-        for row, found in facts.findings.items()
-        if brittle[row] and any(r.mechanism == "embrittlement" for _, r in found.inspections)
+        for row in facts.findings
+        if brittle[row]
+        and any(r.mechanism == "embrittlement" for _, r in facts.findings[row].inspections)
     ]
     brittle[earlier] = False
     days = np.maximum(days, d.embrittlement_since)
