@@ -39,6 +39,7 @@ bench: install
 soak: install
 	$(BIN)/python -m tests.soak.kills
 	$(BIN)/python -m tests.soak.kills --events 2000 --kills 20 --racing --not-atomic
+	$(BIN)/python -m tests.soak.kills --events 10000 --kills 50 --cluster
 	$(BIN)/python -m tests.soak.memory
 	$(BIN)/python -m tests.soak.fuzz
 	$(BIN)/python -m tests.soak.manual

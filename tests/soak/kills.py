@@ -1,7 +1,7 @@
 """Kills services and the server under traffic, and then checks every result.
 
 python -m tests.soak.kills [--events N] [--kills N] [--assets N] [--seed N] [--racing]
-    [--not-atomic]
+    [--not-atomic] [--cluster]
 """
 
 import argparse
@@ -11,11 +11,10 @@ from collections import Counter
 from contextlib import suppress
 from random import Random
 
-import redis
-
 from hyrisk import assess
 from hyrisk.assessment.station.following import conditions_at
 from hyrisk.assessment.station.stage import assess_site
+from hyrisk.bus.connection import SERVER_ERRORS
 from hyrisk.bus.keys import INTAKE_STREAM, Slot
 from hyrisk.events.envelope import TYPES
 from hyrisk.models.asset import Asset
@@ -31,17 +30,18 @@ TWICE = ("intake", "inspection-ingest", "faf-predictor", "damage-factor")
 _MALFORMED = (b"\xff\xfe %d", b'{"id": "%d"', b'{"type": "hyrisk.ili.reported.v1", "id": "%d"}')
 
 
-def run(events, kills, assets, seed=1, atomic=True, racing=False):
+def run(events, kills, assets, seed=1, atomic=True, racing=False, cluster=False):
     """The figures of a run. `faults` lists what its check found."""
     traffic, random, started = Traffic(assets, seed), Random(seed), time.monotonic()
     size = min(events // (2 * kills), 500)
     batches, sent, killed, counts = events // size, traffic.opening(), Counter(), Counter()
     malformed, unsure = set(), set()
-    settings = {"partitions": 2, "limits__backlog": 4000}
-    with Rig(twice=TWICE, atomic=atomic, racing=racing, **settings) as rig:
+    settings = {"partitions": 8 if cluster else 2, "limits__backlog": 4000}
+    slots = [Slot(partition) for partition in range(settings["partitions"])]
+    with Rig(twice=TWICE, atomic=atomic, racing=racing, cluster=cluster, **settings) as rig:
         rig.send(*sent)
         rig.assets()
-        victims = []
+        victims, server = [], rig.names[0]
         for number in range(batches):
             batch = traffic.take(size)
             sent += batch
@@ -50,13 +50,13 @@ def run(events, kills, assets, seed=1, atomic=True, racing=False):
             counts["duplicates"] += len(again)
             raw = random.choice(_MALFORMED) % number
             unsure.add(raw)
-            with suppress(redis.RedisError):
+            with suppress(*SERVER_ERRORS):
                 rig.client.xadd(INTAKE_STREAM, {"event": raw})
                 malformed.add(raw)
             while killed.total() < (number + 1) * kills // batches:
                 time.sleep(random.uniform(0, 0.2))
                 if not victims:  # Each process in turn, and the server more often.
-                    victims = [*random.sample([*rig.names, "server"], len(rig.names) + 1), "server"]
+                    victims = [*random.sample([*rig.names, server], len(rig.names) + 1), server]
                 victim = victims.pop()
                 until(lambda victim=victim: rig.kill(victim))
                 killed[victim.split()[0]] += 1
@@ -64,10 +64,10 @@ def run(events, kills, assets, seed=1, atomic=True, racing=False):
         rig.send(sent[-1])
         until(lambda: rig.status().get("drained"), 3600)
         live_s = round(time.monotonic() - started)
-        faults = [*_wrong_results(rig, traffic, sent), *_wrong_records(rig, sent)]
+        faults = [*_wrong_results(rig, traffic, sent), *_wrong_records(rig, slots, sent)]
         letters = [
             fields[b"event"]
-            for slot in (Slot(), Slot(0), Slot(1))
+            for slot in (Slot(), *slots)
             for _, fields in rig.client.xrange(slot.dead_letters)
         ]
         if not malformed <= set(letters) <= unsure or len(letters) != len(set(letters)):
@@ -102,12 +102,12 @@ def _wrong_results(rig, traffic, sent):
         yield "the overpressure alerts did not fire once each"
 
 
-def _wrong_records(rig, sent):
+def _wrong_records(rig, slots, sent):
     """The assessment counts a repeated inspection once in any case, so the store is checked too."""
     stored = Counter(
         record["id"]
-        for partition in (0, 1)
-        for raw in rig.client.hvals(Slot(partition).key("state", "inspection-ingest"))
+        for slot in slots
+        for raw in rig.client.hvals(slot.key("state", "inspection-ingest"))
         for records in json.loads(raw)["state"].get("history", {}).values()
         for record in records
     )
@@ -121,8 +121,9 @@ if __name__ == "__main__":
         parser.add_argument(f"--{name}", type=int, default=default)
     parser.add_argument("--not-atomic", action="store_true", help="The check must then fail.")
     parser.add_argument("--racing", action="store_true", help="No process waits for its twin.")
+    parser.add_argument("--cluster", action="store_true", help="Three nodes, each killed too.")
     given = parser.parse_args()
     sizes = given.events, given.kills, given.assets
-    found = run(*sizes, given.seed, not given.not_atomic, given.racing)
+    found = run(*sizes, given.seed, not given.not_atomic, given.racing, given.cluster)
     print(json.dumps(found | {"faults": len(found["faults"]), "first": found["faults"][:5]}))
     raise SystemExit(bool(found["faults"]) != given.not_atomic)

@@ -9,13 +9,13 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import httpx
-import redis
 
+from hyrisk.bus.connection import SERVER_ERRORS
 from hyrisk.bus.embedded import server_command, socket_url
 from hyrisk_services import service_names
 from tests.soak import child
 from tests.support.fleet import DAY
-from tests.support.live import OTHER_SERVER, Api, client_of, free_port, until
+from tests.support.live import OTHER_SERVER, Api, Node, client_of, form_cluster, free_port, until
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 _FORKS = multiprocessing.get_context("forkserver")
@@ -23,25 +23,37 @@ _FORKS.set_forkserver_preload([child.__name__])
 
 
 class Rig(Api):
-    """On the embedded server in `data_dir`, or on the one at `redis_url`.
+    """On the embedded server in `data_dir`, the one at `redis_url`, or a `cluster` of three.
 
     `twice` names the services that get a second process. What ends is started again, unless it is
     in `stopped`.
     """
 
     def __init__(
-        self, data_dir=None, redis_url=None, twice=(), atomic=True, racing=False, **settings
+        self,
+        data_dir=None,
+        redis_url=None,
+        twice=(),
+        atomic=True,
+        racing=False,
+        cluster=False,
+        **settings,
     ):
         self._cleanup, self._modes, port = ExitStack(), (atomic, racing), free_port()
         folder = tempfile.TemporaryDirectory(prefix="hyrisk-", dir="/tmp")
         self.folder = Path(self._cleanup.enter_context(folder))
         self.data_dir = data_dir or self.folder
-        self.redis_url = redis_url or socket_url(self.folder / "server.sock")
+        self._nodes = {f"server {n}": Node() for n in range(3 * cluster)}
+        self._servers = [*self._nodes] or ["server"] * (not redis_url)
+        own_url = (
+            self._nodes["server 0"].url if cluster else socket_url(self.folder / "server.sock")
+        )
+        self.redis_url = redis_url or own_url
         settings = {"today": DAY, "port": port, "redis_url": self.redis_url} | settings
         self._environment = {f"HYRISK_{key.upper()}": str(v) for key, v in settings.items()}
         self.url = f"http://127.0.0.1:{port}"
         self.http = httpx.Client(base_url=self.url, trust_env=False, timeout=60)
-        self.names = ["server"] * (not redis_url) + service_names() + [f"{n} 2" for n in twice]
+        self.names = self._servers + service_names() + [f"{n} 2" for n in twice]
         self.processes, self.stopped = {}, set()
         self._lock, self._ending = threading.Lock(), threading.Event()
 
@@ -49,8 +61,9 @@ class Rig(Api):
         with self._cleanup as cleanup:
             cleanup.callback(self._end)
             cleanup.enter_context(self.http)
-            if "server" in self.names:
-                self._start("server")
+            for name in self._servers:
+                self._start(name)
+            form_cluster([*self._nodes.values()])
             self.client = cleanup.enter_context(client_of(self.redis_url))
             until(self.client.ping)
             (keeper := threading.Thread(target=self._keep_running)).start()
@@ -68,8 +81,12 @@ class Rig(Api):
         return (self.folder / "log").read_text()
 
     def _start(self, name):
-        if name == "server":
-            command = server_command(self.data_dir, self.folder / "server.sock", OTHER_SERVER)
+        if name in self._servers:
+            if node := self._nodes.get(name):
+                (folder := self.folder / name).mkdir(exist_ok=True)
+                command = server_command(folder, folder / "sock", OTHER_SERVER) + node.options
+            else:
+                command = server_command(self.data_dir, self.folder / "server.sock", OTHER_SERVER)
             self.processes[name] = subprocess.Popen(command)
         else:
             given = name.split()[0], self._environment, self.folder / "log", *self._modes
@@ -78,14 +95,14 @@ class Rig(Api):
 
     def _runs(self, name):
         process = self.processes.get(name)
-        return process and (process.poll() is None if name == "server" else process.is_alive())
+        return process and (process.poll() is None if name in self._servers else process.is_alive())
 
     def _keep_running(self):
         while not self._ending.wait(0.1):
-            with self._lock, suppress(redis.RedisError):
+            with self._lock, suppress(*SERVER_ERRORS):
                 for name in self.names:
                     due = name not in self.stopped and not self._runs(name)
-                    if due and (name == "server" or self.client.ping()):
+                    if due and (name in self._servers or self.client.ping()):
                         self._start(name)
 
     def kill(self, name):
@@ -94,7 +111,7 @@ class Rig(Api):
             if not self._runs(name):
                 return False
             (process := self.processes[name]).kill()
-            process.wait() if name == "server" else process.join()
+            process.wait() if name in self._servers else process.join()
             return True
 
     def _end(self):

@@ -81,24 +81,39 @@ def local_server(*options, binary=OTHER_SERVER):
                 process.kill()
 
 
+class Node:
+    """Of a cluster, on loopback."""
+
+    def __init__(self):
+        self.port, self.bus = free_port(), free_port()
+        self.url = f"redis://127.0.0.1:{self.port}"
+        own = f"--bind 127.0.0.1 --port {self.port} --cluster-port {self.bus} --cluster-enabled yes"
+        self.options = [*own.split(), "--cluster-announce-ip", "127.0.0.1"]
+
+
+def form_cluster(nodes):
+    """Of running primaries, each with its share of the slots."""
+    with ExitStack() as cleanup:
+        clients, count = [cleanup.enter_context(redis.from_url(n.url)) for n in nodes], len(nodes)
+        for n, client in enumerate(clients):
+            until(client.ping)
+            slots = n * 16384 // count, (n + 1) * 16384 // count - 1
+            client.execute_command("CLUSTER ADDSLOTSRANGE", *slots)
+            client.execute_command("CLUSTER SET-CONFIG-EPOCH", n + 1)
+            for other in clients[:n]:
+                other.execute_command("CLUSTER MEET", "127.0.0.1", nodes[n].port, nodes[n].bus)
+        until(lambda: all(client.cluster("info")["cluster_state"] == "ok" for client in clients))
+
+
 @contextmanager
 def local_cluster(*options):
-    """Three primaries on loopback, each with a third of the slots."""
     with ExitStack() as cleanup:
         nodes = []
-        for n in range(3):
-            port, bus = free_port(), free_port()
-            own = f"--bind 127.0.0.1 --port {port} --cluster-port {bus} --cluster-enabled yes"
-            own += " --cluster-announce-ip 127.0.0.1"
-            url = cleanup.enter_context(local_server(*own.split(), *options))
-            node = cleanup.enter_context(redis.from_url(url))
-            node.execute_command("CLUSTER ADDSLOTSRANGE", n * 16384 // 3, (n + 1) * 16384 // 3 - 1)
-            node.execute_command("CLUSTER SET-CONFIG-EPOCH", n + 1)
-            for other in nodes:
-                other.execute_command("CLUSTER MEET", "127.0.0.1", port, bus)
-            nodes.append(node)
-        until(lambda: all(node.cluster("info")["cluster_state"] == "ok" for node in nodes))
-        yield f"redis://127.0.0.1:{port}"
+        for _ in range(3):
+            nodes.append(Node())
+            cleanup.enter_context(local_server(*nodes[-1].options, *options))
+        form_cluster(nodes)
+        yield nodes[-1].url
 
 
 def client_of(url):

@@ -60,9 +60,10 @@ class Wire:
 
 async def _exchange(connection: Any, commands: Sequence[Command]) -> list[Any]:
     try:
-        if connection.is_connected and await connection.can_read():
-            await connection.disconnect(nowait=True)
+        is_stale = connection.is_connected and await connection.can_read()
     except exceptions.ConnectionError:
-        pass  # The server has closed it meanwhile, and sending opens it again.
+        is_stale = True
+    if is_stale:  # The server has closed it meanwhile. Sending opens it again.
+        await connection.disconnect(nowait=True)
     await connection.send_packed_command(b"".join(map(pack_command, commands)), check_health=False)
     return [await connection.read_response() for _ in commands]
