@@ -1,6 +1,7 @@
 """Samples in a process of its own, so that neither its time nor its crash reaches the service."""
 
 import asyncio
+import logging
 import os
 import sys
 import threading
@@ -11,24 +12,29 @@ from hyrisk.events.corrosion import FitInput, Fitted
 from hyrisk.events.envelope import record_digest
 from hyrisk.models.choices import Choices
 
-_ATTEMPTS, _TIMEOUT_S = 3, 1800
+_ATTEMPTS, _YIELDING_S, _TIMEOUT_S = 3, 600, 1800
+_log = logging.getLogger(__name__)
 
 
 class Fitter:
     """The process starts with the first fit, and stays, since compiling takes half a minute."""
 
     def __init__(self, choices: Choices, niceness: int) -> None:
-        self._arguments = choices.model_dump_json(), str(niceness)
+        self._choices, self._niceness = choices.model_dump_json(), niceness
         self._process: asyncio.subprocess.Process | None = None
         self._lock = asyncio.Lock()
 
     async def fit(self, job: bytes) -> Fitted:
         async with self._lock:
             for _ in range(_ATTEMPTS):
-                with suppress(OSError, TimeoutError, ValueError):
-                    return Fitted.model_validate_json(
-                        await asyncio.wait_for(self._ask(job), _TIMEOUT_S)
-                    )
+                patience_s = _YIELDING_S if self._niceness else _TIMEOUT_S
+                try:
+                    answer = await asyncio.wait_for(self._ask(job), patience_s)
+                    return Fitted.model_validate_json(answer)
+                except TimeoutError:
+                    self._stop_yielding()
+                except (OSError, ValueError):
+                    pass
                 if self._process and self._process.returncode is None:
                     with suppress(ProcessLookupError):
                         self._process.kill()
@@ -36,10 +42,16 @@ class Fitter:
         flag = f"The sampler failed {_ATTEMPTS} times, and the last good fit stands."
         return Fitted(input_digest=record_digest(FitInput.model_validate_json(job)), flags=[flag])
 
+    def _stop_yielding(self) -> None:
+        """Where other work keeps every core busy, a process that gives way gets next to nothing."""
+        if self._niceness:
+            _log.warning("a fit took over %g s, so fits no longer give way", _YIELDING_S)
+        self._niceness = 0
+
     async def _ask(self, job: bytes) -> bytes:
         if self._process is None:
             pipe = asyncio.subprocess.PIPE
-            arguments = ("-P", "-m", __name__, *self._arguments)
+            arguments = ("-P", "-m", __name__, self._choices, str(self._niceness))
             self._process = await asyncio.create_subprocess_exec(
                 sys.executable, *arguments, stdin=pipe, stdout=pipe, limit=2**24
             )

@@ -63,7 +63,7 @@ class Settings(BaseSettings):
     partitions: int | None = Field(None, ge=1, le=1024)
     limits: Limits = Limits()
     faf_model: Path | None = None
-    fit_niceness: int = Field(10, ge=0, le=19)
+    fit_niceness: int = Field(19, ge=0, le=19)
     today: date | None = None
     demo_interval_s: float = Field(5, gt=0)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
