@@ -77,15 +77,18 @@ def test_a_pig_run_changes_its_asset_once_and_for_good(hyrisk, tmp_path, listing
 
 
 def test_a_new_date_and_new_assumptions_reach_stored_assets(tmp_path):
-    fleet, events = [pipe(), pipe(id="h2", h2_fraction=1)], [run(date(2020, 1, 1), SHALLOW)]
+    costs = {"equipment_usd_per_m2": 500, "production_usd_per_day": 1e4, "injury_usd": 1e7}
+    fleet = [pipe(), pipe(id="h2", h2_fraction=1, people_per_m2=1e-4, **costs)]
+    events = [run(date(2020, 1, 1), SHALLOW)]
     with System(tmp_path) as system:
         system.post(register(*fleet), *events)
         first = system.assets()
         system.stop()
         later = DAY + timedelta(400)
-        system.settings |= {"today": later, "assumptions__pig_run_effectiveness": "D"}
+        assumed = {"pig_run_effectiveness": "D", "price_index_since_2001": 3}
+        system.settings |= {"today": later, **{f"assumptions__{k}": v for k, v in assumed.items()}}
         system.start()
-        choices = Choices(pig_run_effectiveness="D")
+        choices = Choices(**assumed)
         assert first != system.assets() == assess_all(fleet, events, later, choices)
 
 
