@@ -130,32 +130,50 @@ def rate(rounds=5):
     print(f"  Processor time an event: {used.total() / 10 / rounds:.2f} ms. In µs:", *parts)
 
 
-def latencies_ms(fleet, seconds=15, each_second=200):
+def latencies_ms(fleet, seconds, each_second=200):
     """By the server's clock, from an input's entry to that of the plan that it caused."""
-    events, sent = fleet.changes(seconds * each_second), {}
+    events, client, sent, plans = fleet.changes(seconds * each_second), fleet.client, {}, []
     texts = [event.to_json() for event in events]
-    last = fleet.client.xinfo_stream(PLANS)["last-generated-id"]
-    fleet.client.xgroup_create(PLANS, "benchmark", last)  # So that nothing is trimmed meanwhile.
+    client.xgroup_create(PLANS, "benchmark")  # So that no plan is trimmed before it is read.
+
+    def read_plans():
+        for _, entries in client.xreadgroup("benchmark", "one", {PLANS: ">"}, noack=True):
+            plans.extend(entries)
+
     start = time.perf_counter()
     for number, (event, text) in enumerate(zip(events, texts, strict=True)):
         time.sleep(max(start + number / each_second - time.perf_counter(), 0))
-        sent[event.id] = int(fleet.client.xadd(INTAKE_STREAM, {"event": text}).split(b"-")[0])
+        sent[event.id] = int(client.xadd(INTAKE_STREAM, {"event": text}).split(b"-")[0])
+        if number % 50 == 0:
+            read_plans()
+    time.sleep(1)
     found = {}
-    while len(found) < len(sent):
-        [(_, entries)] = fleet.client.xread({PLANS: last}, 1000, 120_000)
-        for last, fields in entries:
+
+    def has_all():
+        read_plans()
+        for name, fields in plans:
             if (cause := load_json(fields[b"event"])["causationid"]) in sent:
-                found.setdefault(cause, int(last.split(b"-")[0]) - sent[cause])
-    fleet.client.xgroup_destroy(PLANS, "benchmark")
+                found.setdefault(cause, int(name.split(b"-")[0]) - sent[cause])
+        plans.clear()
+        return len(found) == len(sent)
+
+    until(has_all, timeout_s=120)
+    client.xgroup_destroy(PLANS, "benchmark")
     return [*found.values()]
 
 
-def latency(fleet):
+def latency(fleet, seconds=150, lines=60):
+    """Each window is long enough to hold a rewriting of the server's file."""
+
+    def rewrites():
+        return fleet.client.info("persistence")["aof_rewrites"]
+
     def show(label):
         fleet.client.delete(served := Slot(0).key("latency", "gateway"))
-        before = psutil.cpu_times()
-        middle, high = np.percentile(latencies_ms(fleet), [50, 99])
+        before, rewritten = psutil.cpu_times(), rewrites()
+        middle, high, most = np.percentile(latencies_ms(fleet, seconds), [50, 99, 100])
         print(f"Latency at 200 a second{label}: median {middle:.0f} ms, 99% within {high:.0f} ms")
+        print(f"  The longest: {most:.0f} ms. Rewrites of the file: {rewrites() - rewritten}")
         counts = [int(n or 0) for n in fleet.client.hmget(served, [*BOUNDS_MS, "more"])]
         shares = dict(zip(BOUNDS_MS, np.cumsum(counts) / sum(counts), strict=False))
         print(f"  In the API within 100 ms: {shares[100]:.1%}; within 250 ms: {shares[250]:.1%}")
@@ -164,27 +182,36 @@ def latency(fleet):
             stolen = spent[before._fields.index("steal")] / spent.sum()
             print(f"  The host took {stolen:.1%} of the processor time")
 
+    def fits_waiting():
+        return fleet.client.hlen(Slot(0).key("jobs", "corrosion-bayes-updater"))
+
     show("")
-    line, name = Line(), fleet.assets[-1].id
-    fleet.system.post(line.run(FIRST, name), line.run(SECOND, name, grown_mm=0.5))
-    time.sleep(3)
-    show(", while a corrosion fit runs")
-    assert fleet.system.http.get(f"/api/v1/assets/{name}").json()["corrosion"]["fitting"]
-    fleet.settle()
+    line, piped, fleet.assets = Line(), fleet.assets[-lines:], fleet.assets[:-lines]
+    for asset in piped:
+        fleet.system.post(line.run(FIRST, asset.id), line.run(SECOND, asset.id, grown_mm=0.5))
+    until(lambda: fits_waiting() == lines, timeout_s=120)
+    time.sleep(2)
+    show(", while corrosion fits run")
+    assert fits_waiting()
+    print(f"  Fits done meanwhile: {lines - fits_waiting()}")
 
 
 def pressure(fleet):
     random = np.random.default_rng(0)
-    for turn, (size, assets) in enumerate(((1000, 500), (10_000, 150))):
-        wave = 0.85 + 0.1 * np.sin(np.arange(size) / 100) + random.normal(0, 0.003, size)
-        events = [
-            samples(
-                (wave * a.pressure_mpa).round(4).tolist(), SENT + timedelta(turn), 1 / 3600, a.id
-            )
-            for a in fleet.assets[:assets]
-        ]
+    cases = (10_000, 150, 1), (1000, 50, 20), (1000, 500, 1)
+    for turn, (size, assets, batches) in enumerate(cases):
+        events = []
+        for asset in islice(fleet.assets, 1000 * turn, 1000 * turn + assets):
+            wave = 0.85 + 0.1 * np.sin(np.arange(size * batches) / 100)
+            values = ((wave + random.normal(0, 0.003, len(wave))) * asset.pressure_mpa).round(4)
+            for at in range(0, len(wave), size):
+                start = SENT + timedelta(seconds=at)
+                events.append(samples(values[at : at + size].tolist(), start, 1 / 3600, asset.id))
         seconds, _ = fleet.flood(events)
-        print(f"Pressure in batches of {size:,}: {size * assets / seconds:,.0f} samples a second")
+        print(
+            f"Pressure for {assets} assets, each in {batches} of {size:,} samples: "
+            f"{size * len(events) / seconds:,.0f} a second"
+        )
 
 
 def growth(rounds=7):
@@ -227,9 +254,9 @@ def rest():
 
 def main(wanted):
     sys.stdout.reconfigure(line_buffering=True)
-    if shared := [run for run in (latency, pressure) if run.__name__ in wanted or not wanted]:
-        with running(10_000) as fleet:
-            for run in shared:
+    for run in (latency, pressure):
+        if run.__name__ in wanted or not wanted:
+            with running(10_000) as fleet:
                 run(fleet)
     for run in (rate, rest, growth):
         if run.__name__ in wanted or not wanted:
