@@ -10,6 +10,8 @@ from hypothesis import settings
 
 from hyrisk_services.cli.main import main
 
+# As in the services, and before NumPy loads: the number of threads moves a product's last digit.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 

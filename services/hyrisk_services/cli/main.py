@@ -92,7 +92,7 @@ def _root(
 
 def main() -> None:
     """Exits with 2 for bad input, and with 1 when the server or gateway is out of reach."""
-    # Nothing here multiplies matrices, and idle BLAS threads would take time from other services.
+    # The matrices here are small, and idle BLAS threads would take time from other services.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
