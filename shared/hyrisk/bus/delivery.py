@@ -20,13 +20,16 @@ _PACE_S = 0.035
 
 
 def _without_traceback(record: logging.LogRecord) -> bool:
-    """A server that is away is one line: FastStream tries again by itself."""
-    if record.exc_info and isinstance(error := record.exc_info[1], SERVER_ERRORS):
-        record.msg, record.args, record.exc_info = (
-            f"the server failed, trying again: {error}",
-            (),
-            None,
-        )
+    """A server that is away, or a stop within a batch, is one line: the batch is not lost."""
+    error = record.exc_info[1] if record.exc_info else None
+    if isinstance(error, SERVER_ERRORS):
+        record.msg = f"the server failed, trying again: {error}"
+    elif isinstance(error, asyncio.CancelledError):
+        record.msg = "stopped within a batch, which the next start takes up"
+        record.levelno, record.levelname = logging.WARNING, "WARNING"
+    else:
+        return True
+    record.args, record.exc_info = (), None
     return True
 
 
